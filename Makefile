@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+# Notebooks start their kernel as `python`, which must be this environment's.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test notebooks pins
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
+	@echo "Open $(CURDIR)/_build/html/index.html"
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest
+	$(BIN)/pytest --nbval --nbval-current-env chapters
+
+# Run notebooks and save their outputs: all, or those named in ONLY.
+ONLY ?= $(filter-out chapters/appendix/%,$(wildcard chapters/*/*.ipynb))
+notebooks: $(READY)
+	$(BIN)/jupyter nbconvert --to notebook --execute --inplace \
+		--ExecutePreprocessor.record_timing=False --CoalesceStreamsPreprocessor.enabled=True \
+		$(ONLY) $(wildcard chapters/appendix/*.ipynb)
+
+pins: $(BIN)/uv
+	{ echo '# Written by `make pins` from pyproject.toml.'; echo '-e .'; \
+	  $(BIN)/uv pip compile pyproject.toml --extra test --universal --python-version 3.11 \
+		--quiet --no-header --no-annotate; } > .venv/pins.txt
+	mv .venv/pins.txt requirements.txt
+
+$(READY): requirements.txt pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --compile-bytecode --python $(BIN)/python -r requirements.txt
+	@touch $@
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv

@@ -1,0 +1,36 @@
+title: Reliability, Reproduced
+author: the authors of Reliability, Reproduced
+copyright: "2026"
+
+# The book sits at the root of the repository; without both settings Sphinx reads .venv.
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.ipynb_checkpoints", _build, data, docs, lib, tests, README.md]
+
+execute:
+  # The cache would miss changes in lib/ and data/.
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath]
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, lib.book.site]
+  recursive_update: true
+  config:
+    # The default loads the widgets' scripts from another host.
+    nb_ipywidgets_js: {}
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    html_title: Reliability, Reproduced
+    html_theme_options:
+      # With the default, the menu button does nothing on a phone.
+      navbar_persistent: []

@@ -1,0 +1,13 @@
+format: jb-book
+root: index
+parts:
+  - caption: "Part I: Worse, or unlucky?"
+    chapters:
+      - file: chapters/engines/01-counting-shutdowns
+      - file: chapters/engines/02-borrowing-strength
+      - file: chapters/engines/03-the-hierarchical-model
+      - file: chapters/engines/04-second-look
+  - caption: Appendices
+    chapters:
+      - file: chapters/appendix/ledger
+      - file: chapters/appendix/bibliography

@@ -1,0 +1,1 @@
+"""The methods of *Reliability, Reproduced*. Import what you need: ``from lib import ledger``."""

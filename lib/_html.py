@@ -1,0 +1,35 @@
+"""Plain HTML that reads the same on the site and in JupyterLab."""
+
+import re
+from dataclasses import dataclass
+from html import escape
+
+import pandas as pd
+
+
+@dataclass(frozen=True, repr=False)
+class Html:
+    """A cell's output, with a text form for terminals and screen readers."""
+
+    html: str
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+    def _repr_html_(self) -> str:
+        return self.html
+
+
+def table(cells: pd.DataFrame, *, index: bool = True) -> str:
+    """A table of text cells, which scrolls by itself if it is too wide."""
+    if cells.index.nlevels == cells.columns.nlevels == 1:
+        # pandas would give the index's name a row of its own.
+        cells = cells.rename_axis(index=None, columns=cells.index.name)
+    with pd.option_context("display.max_colwidth", None):
+        html = cells.to_html(border=0, index=index)
+    return '<div class="book-table">' + re.sub(r"\n *(?=<(?!tr))", "", html) + "</div>"
+
+
+def folded(summary: str, body: str) -> str:
+    return f"<details><summary>{escape(summary)}</summary>\n{body}\n</details>"

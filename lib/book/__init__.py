@@ -1,0 +1,21 @@
+"""How the book looks: one style for figures and tables. The statistics never import this."""
+
+from ._charts import funnel
+from ._figures import BLUE, GREEN, GREY, INK, ORANGE, OURS, PRINTED, PURPLE, RED, figure, show
+from ._tables import table
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "INK",
+    "ORANGE",
+    "OURS",
+    "PRINTED",
+    "PURPLE",
+    "RED",
+    "figure",
+    "funnel",
+    "show",
+    "table",
+]

@@ -1,0 +1,37 @@
+"""Charts that more than one notebook draws."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ._figures import GREY, INK, OURS, RED, figure
+
+_MOST_LABELS = 8
+
+
+def funnel(raw: pd.Series, exposure: pd.Series, mean_rate: float, flagged: pd.Series) -> Any:
+    """Raw rates against exposure, under the limits that luck rarely reaches at the mean rate."""
+    ax = figure(height=4.2)
+    seen = exposure[exposure > 0]
+    span = np.geomspace(seen.min() / 1.5, seen.max() * 1.5, 200)
+    for chance, style, label in [(0.025, "--", "1 in 40 by luck"), (0.001, "-", "1 in 1,000")]:
+        # The Poisson tail as a smooth curve, which is exact at every whole count.
+        count = special.gdtrib(1, chance, mean_rate * span)
+        ax.plot(span, count / span, style, lw=1.2, color=GREY, label=label)
+    ax.axhline(mean_rate, color=INK, lw=1, label="fleet's mean")
+    size = 4 if len(raw) < 1000 else 1.5
+    ax.plot(exposure[~flagged], raw[~flagged], "o", ms=size, alpha=0.6, **OURS)
+    ax.plot(exposure[flagged], raw[flagged], "D", ms=size + 1, color=RED, label="flagged")
+    if flagged.sum() <= _MOST_LABELS:
+        for label in raw.index[flagged]:
+            point = exposure[label], raw[label]
+            ax.annotate(
+                str(label)[:16], point, (3, 5), textcoords="offset points", parse_math=False
+            )
+    top = 1.15 * max(raw.max(), 3 * mean_rate)
+    ax.set(xscale="log", xlim=(span[0], span[-1]), ylim=(-0.03 * top, top))
+    ax.xaxis.set_major_formatter("{x:,g}")
+    ax.figure.legend(loc="outside upper center", ncols=2)
+    return ax

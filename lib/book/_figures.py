@@ -1,0 +1,60 @@
+"""Figures in the book's style, each with a caption and alt text."""
+
+from html import escape
+from io import BytesIO
+from typing import Any
+
+import matplotlib.pyplot as plt
+import seaborn as sns
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL import Image
+
+BLUE, ORANGE, GREEN, RED, PURPLE, _, _, GREY, *_ = sns.color_palette("colorblind").as_hex()
+INK = "#262626"
+# Printed values are always open orange rings, and ours are blue.
+PRINTED: dict[str, Any] = {"color": ORANGE, "marker": "o", "mfc": "none", "ls": "", "ms": 8}
+OURS: dict[str, Any] = {"color": BLUE}
+
+# Narrow, with large type, so that the labels can still be read on a phone.
+_WIDTH_INCHES = 5.6
+_DPI = 180
+SCREEN_WIDTH = 600
+
+
+def figure(rows: int = 1, columns: int = 1, *, height: float = 3.5, **options: Any) -> Any:
+    """Start a figure in the book's style, and return its axes as ``plt.subplots`` does."""
+    sns.set_theme(
+        style="ticks",
+        palette="colorblind",
+        font="DejaVu Sans",
+        rc={"axes.spines.top": False, "axes.spines.right": False, "legend.frameon": False},
+    )
+    size = (_WIDTH_INCHES, height)
+    return plt.subplots(rows, columns, figsize=size, layout="constrained", **options)[1]
+
+
+def show(caption: str, *, alt: str) -> None:
+    """Display the current figure.
+
+    `caption` says what to see in it; `alt` describes it to someone who cannot see it.
+    """
+    if not caption.strip() or not alt.strip():
+        raise ValueError("A figure needs both a caption and alt text.")
+    if not plt.get_fignums():
+        raise ValueError("There is no figure to show: start one with book.figure().")
+    image = {"image/png": png(plt.gcf()), "text/plain": alt}
+    display(image, raw=True, metadata={"image/png": {"width": SCREEN_WIDTH, "alt": alt}})
+    # The site's extension joins the image and this paragraph into one <figure>.
+    html = f'<p class="figure-caption" data-alt="{escape(alt)}"><em>{escape(caption)}</em></p>'
+    display({"text/html": html, "text/plain": caption}, raw=True)
+
+
+def png(drawing: Figure) -> bytes:
+    """Render and close a figure. A palette image is a third of the size and looks the same."""
+    full, small = BytesIO(), BytesIO()
+    drawing.savefig(full, format="tiff", dpi=_DPI, facecolor="white")
+    plt.close(drawing)
+    image = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
+    image.save(small, format="png")
+    return small.getvalue()

@@ -1,0 +1,72 @@
+"""The Sphinx extension that turns plain notebooks into the site's pages.
+
+The notebooks hold no MyST markup, which JupyterLab would show raw. What the site adds, it adds
+here: folded solutions, real <figure> elements, and links between pages in cells' outputs.
+"""
+
+import html
+import json
+import re
+from itertools import groupby
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+SOLUTION_LABEL = "**Solution**"
+_CAPTION = re.compile(r'<p class="figure-caption" data-alt="(.*?)"><em>(.*)</em></p>', re.DOTALL)
+
+
+def is_solution(cell: dict[str, Any]) -> bool:
+    return "solution" in cell["metadata"].get("tags", [])
+
+
+def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Wrap each run of cells tagged ``solution`` in one <details>."""
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        return
+    notebook = json.loads(source[0])
+    cells: list[dict[str, Any]] = []
+    for solution, run in groupby(notebook["cells"], is_solution):
+        first, *rest = run
+        if not solution:
+            cells += [first, *rest]
+            continue
+        first["source"] = "".join(first["source"]).removeprefix(SOLUTION_LABEL)
+        opening = '<details class="solution"><summary>Solution</summary>'
+        cells += [_markdown(opening, len(cells)), first, *rest]
+        cells.append(_markdown("</details>", len(cells)))
+    source[0] = json.dumps({**notebook, "cells": cells})
+
+
+def _markdown(text: str, position: int) -> dict[str, Any]:
+    return {"cell_type": "markdown", "id": f"fold-{position}", "metadata": {}, "source": text}
+
+
+def finish_outputs(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    """Join each image to its caption, and point links to notebooks at their pages."""
+    for raw in list(doctree.findall(nodes.raw)):
+        text, siblings = raw.astext(), raw.parent
+        if caption := _CAPTION.search(text):
+            position = siblings.index(raw)
+            siblings[position - 1]["alt"] = html.unescape(caption[1])
+            siblings.insert(position - 1, nodes.raw("", "<figure>", format="html"))
+            text = f"<figcaption>{caption[2]}</figcaption></figure>"
+            raw["classes"] = []  # Classes would wrap the closing tags in a <div>.
+        raw[:] = [nodes.Text(re.sub(r'(<a href="\.\./[^"#]+)\.ipynb', r"\1.html", text))]
+
+
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Jupyter Book always loads Thebe's settings, twice, which is an error in the browser."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes.get('body')}"
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.connect("source-read", fold_solutions)
+    app.connect("doctree-resolved", finish_outputs)
+    app.connect("html-page-context", drop_thebe)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,82 @@
+"""A fleet's checked counts, and their likelihood once the units' rates are integrated out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lib._checks import Floats, numbers, require, shared_index
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Events and exposure, a row a unit."""
+
+    events: Floats
+    exposure: Floats
+    labels: pd.Index
+
+    @classmethod
+    def checked(cls, events: ArrayLike, exposure: ArrayLike) -> "Counts":
+        labels = shared_index(events=events, exposure=exposure)
+        x, t = numbers(events, "events"), numbers(exposure, "exposure")
+        require(x >= 0, events, "events", "must not be negative")
+        require(x == np.floor(x), events, "events", "must be whole numbers")
+        require(t >= 0, exposure, "exposure", "must not be negative")
+        require((t > 0) | (x == 0), events, "events", "must be 0 where the exposure is 0")
+        return cls(x, t, labels)
+
+    @property
+    def pooled_rate(self) -> float:
+        return float(self.events.sum() / self.exposure.sum())
+
+    def require_two_units(self) -> None:
+        if (exposed := np.count_nonzero(self.exposure)) < 2:
+            raise ValueError(
+                f"exposure must be positive for at least two units, but is for {exposed}. "
+                "A single unit has no fleet to learn from: use its events divided by its exposure."
+            )
+
+    def require_events(self) -> None:
+        if not self.events.any():
+            bound = -np.log(0.05) / self.exposure.sum()
+            raise ValueError(
+                "events is 0 in every row, and with no events the units cannot be told apart. "
+                f"With 95% confidence their pooled rate is below {bound:.3g} per unit of exposure."
+            )
+
+    @cached_property
+    def tally(self) -> tuple[Floats, Floats]:
+        """The distinct positive counts, and how many units have each."""
+        values, units = np.unique(self.events[self.events > 0], return_counts=True)
+        return values, units.astype(float)
+
+    # The log likelihood is shape_term(alpha) - alpha * a - b, where a, b = scale_terms(beta).
+    # Only scale_terms reads every row, so trying many alphas for one beta costs almost nothing.
+
+    def shape_term(self, alpha: Floats) -> Floats:
+        """Sum of log(Gamma(alpha + x) / Gamma(alpha)), in a form that survives a huge alpha."""
+        values, units = self.tally
+        total = np.zeros_like(alpha)
+        for block in blocks(len(values), alpha.size):
+            x = values[block]
+            total += (special.gammaln(x) - special.betaln(alpha[..., None], x)) @ units[block]
+        return total
+
+    def scale_terms(self, beta: Floats) -> tuple[Floats, Floats]:
+        """Sums of log(1 + t / beta) and of x log(beta + t)."""
+        a, b = np.zeros_like(beta), self.events.sum() * np.log(beta)
+        for block in blocks(len(self.events), beta.size):
+            logs = np.log1p(self.exposure[block] / beta[:, None])
+            a += logs.sum(axis=1)
+            b += logs @ self.events[block]
+        return a, b
+
+
+def blocks(n_rows: int, width: int) -> list[slice]:
+    """Cut rows into blocks, so that a temporary array of rows by `width` stays small."""
+    size = max(1, 2**17 // width)
+    return [slice(start, start + size) for start in range(0, n_rows, size)]

@@ -1,0 +1,145 @@
+"""What a fitted fleet says about each of its units."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import special
+from scipy.optimize import elementwise
+
+from lib._checks import Floats, between, numbers, require, shared_index
+
+from ._counts import Counts, blocks
+
+
+class Mixture(NamedTuple):
+    """Weighted values of alpha and beta: one for empirical Bayes, many for hierarchical."""
+
+    alpha: Floats
+    beta: Floats
+    weight: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FleetFit:
+    """A gamma-Poisson fit.
+
+    Attributes
+    ----------
+    alpha, beta : float
+        Shape and rate of the gamma distribution of the units' rates. Both are infinite in a
+        pooled fit: the limit in which that distribution has no spread.
+    covariance : ndarray
+        The 2 by 2 covariance of alpha and beta, in that order. Infinite in a pooled fit.
+    fleet_rate : float
+        The mean of the units' rates, alpha / beta, in which every unit counts equally.
+    units : DataFrame
+        A row a unit: ``mle`` (events / exposure; NaN where there is no exposure), the posterior
+        ``mean`` and ``sd`` of its rate, and ``lower`` and ``upper``, a central 95% interval.
+    """
+
+    alpha: float
+    beta: float
+    covariance: Floats
+    fleet_rate: float
+    _counts: Counts = field(repr=False)
+    _mixture: Mixture = field(repr=False)
+
+    @property
+    def pooled(self) -> bool:
+        """Whether every unit was given the same rate."""
+        return bool(np.isinf(self.alpha))
+
+    @cached_property
+    def units(self) -> pd.DataFrame:
+        x, t = self._counts.events, self._counts.exposure
+        mean, sd = self._moments
+        columns = {
+            "mle": np.divide(x, t, out=np.full_like(x, np.nan), where=t > 0),
+            "mean": mean,
+            "sd": sd,
+            "lower": self._quantile(0.025),
+            "upper": self._quantile(0.975),
+        }
+        return pd.DataFrame(columns, index=self._counts.labels)
+
+    def cdf(self, rate: ArrayLike) -> pd.Series:
+        """Probability that each unit's rate is at most `rate`: one number, or one a unit."""
+        labels = self._counts.labels
+        if np.ndim(rate) == 0:
+            rate = np.full(len(labels), rate)
+        shared_index(units=labels.to_series(), rate=rate)
+        limit = numbers(rate, "rate")
+        require(limit >= 0, rate, "rate", "must not be negative")
+        below = [
+            special.gammainc(shape, scale * limit[rows, None]) @ self._mixture.weight
+            for rows, shape, scale in self._posteriors()
+        ]
+        return pd.Series(np.concatenate(below).clip(0, 1), index=labels, name="probability")
+
+    def probability_above(self, ratio: float = 2.0) -> pd.Series:
+        """Probability that each unit's rate exceeds `ratio` times the fleet's mean rate."""
+        ratio = between(ratio, "ratio", 0, np.inf)
+        if self.pooled:
+            return pd.Series(float(ratio < 1), index=self._counts.labels, name="probability")
+        alpha, beta, weight = self._mixture
+        above = [
+            special.gammaincc(shape, scale * ratio * alpha / beta) @ weight
+            for _, shape, scale in self._posteriors()
+        ]
+        probability = np.concatenate(above).clip(0, 1)
+        return pd.Series(probability, index=self._counts.labels, name="probability")
+
+    def _posteriors(self) -> Iterator[tuple[slice, Floats, Floats]]:
+        """Blocks of units, with the shape and rate of each one's gamma at each mixture point."""
+        alpha, beta, weight = self._mixture
+        # A pooled fit's one gamma already holds every unit's record.
+        own = 0.0 if self.pooled else 1.0
+        x, t = self._counts.events, self._counts.exposure
+        for rows in blocks(len(x), len(weight)):
+            yield rows, alpha + own * x[rows, None], beta + own * t[rows, None]
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats]:
+        weight = self._mixture.weight
+        mean, sd = np.empty((2, len(self._counts.labels)))
+        for rows, shape, scale in self._posteriors():
+            means = shape / scale
+            mean[rows] = means @ weight
+            sd[rows] = np.sqrt((means / scale + (means - mean[rows, None]) ** 2) @ weight)
+        return mean, sd
+
+    def _quantile(self, p: float) -> Floats:
+        mean, sd = self._moments
+        weight = self._mixture.weight
+        return np.concatenate(
+            [
+                _mixture_quantile(p, shape, scale, weight, mean[rows], sd[rows])
+                for rows, shape, scale in self._posteriors()
+            ]
+        )
+
+
+def _mixture_quantile(
+    p: float, shape: Floats, rate: Floats, weight: Floats, mean: Floats, sd: Floats
+) -> Floats:
+    """The `p` quantile of each row's mixture of gamma distributions."""
+    if len(weight) == 1:
+        shapes, inverse = np.unique(shape[:, 0], return_inverse=True)
+        return special.gammaincinv(shapes, p)[inverse] / rate[:, 0]
+
+    def excess(log_ratio: Floats, row: np.ndarray) -> Floats:
+        point = mean[row] * np.exp(log_ratio)
+        return special.gammainc(shape[row], rate[row] * point[..., None]) @ weight - p
+
+    # Cantelli's inequality brackets a quantile of any distribution.
+    low = np.log(np.maximum(1 - sd / mean * np.sqrt((1 - p) / p), 1e-100))
+    high = np.log1p(sd / mean * np.sqrt(p / (1 - p)))
+    rows = np.arange(len(mean))
+    root = elementwise.find_root(excess, (low, high), args=(rows,), tolerances={"xatol": 1e-8})
+    # A tiny shape can put the lower quantile under the bracket's floor: zero, for any purpose.
+    return np.where(root.f_bracket[0] * root.f_bracket[1] > 0, 0.0, mean * np.exp(root.x))

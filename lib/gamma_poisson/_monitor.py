@@ -1,0 +1,154 @@
+"""Follow a fleet from one period to the next."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from lib._checks import between, column, require, row_name, shared_index
+
+from ._counts import Counts
+from ._empirical import NoSpreadWarning, fit_counts
+from ._hierarchical import integrate_counts
+
+
+def monitor(
+    events: ArrayLike,
+    exposure: ArrayLike,
+    *,
+    unit: ArrayLike,
+    period: ArrayLike,
+    smoothing: float = 0.3,
+    ratio: float = 2.0,
+    probability: float = 0.9,
+) -> pd.DataFrame:
+    """Smooth each unit's rate over time, and flag the units that stand out.
+
+    The smoothed rates follow Eghbali and Munafo: an empirical Bayes fit to each period, then an
+    exponentially weighted average that starts at the first estimate. Such an average stays shrunk
+    towards the fleet however long a unit does badly, so the flags use the records themselves:
+    a hierarchical fit to all events and exposure so far, discounted by ``1 - smoothing`` a period.
+
+    Parameters
+    ----------
+    events, exposure : array_like
+        One row for each unit and period, in any order. A unit may miss periods; its smoothed rate
+        then carries on from its last row.
+    unit : array_like
+        Each row's label.
+    period : array_like
+        Numbers, dates or an ordered Categorical. Each distinct value is one step in time.
+    smoothing : float
+        The weight of the newest period, above 0 and at most 1.
+    ratio, probability : float
+        A unit is flagged when its rate exceeds `ratio` times the fleet's mean with at least this
+        probability.
+
+    Returns
+    -------
+    DataFrame
+        Indexed by unit and period, with that period's ``estimate``, the unit's ``smoothed`` rate,
+        the ``fleet``'s smoothed mean rate, the ``probability`` of exceeding the ratio, and the
+        ``flag``. No row depends on a later period. The probability is NaN, with a warning, while
+        the record holds no events or only one unit.
+
+    Warns
+    -----
+    NoSpreadWarning
+        Naming the periods in which every unit was given the pooled rate.
+
+    Examples
+    --------
+    >>> table = monitor(
+    ...     [0, 1, 0, 40, 1, 0, 2, 45], [10] * 8, unit=list("abcdabcd"), period=[1] * 4 + [2] * 4
+    ... )
+    >>> table.loc["d", "smoothed"].round(1).tolist()
+    [4.0, 4.1]
+    """
+    smoothing = between(smoothing, "smoothing", 0, 1, or_high=True)
+    ratio = between(ratio, "ratio", 0, np.inf)
+    probability = between(probability, "probability", 0, 1)
+    shared_index(events=events, exposure=exposure, unit=unit, period=period)
+    counts = Counts.checked(events, exposure)
+    counts.require_two_units()
+    counts.require_events()
+    index = _unit_and_period(unit, period)
+    (units, periods), (unit_of, period_of) = index.levels, index.codes
+    if len(units) < 2:
+        raise ValueError("unit holds a single label, and one unit has no fleet to learn from.")
+
+    estimate, chance = np.full((2, len(index)), np.nan)
+    recent_events, recent_exposure = np.zeros((2, len(units)))
+    fleet, pooled, unjudged = [], [], []
+    for step, rows in sorted(pd.Series(period_of).groupby(period_of).indices.items()):
+        now = Counts(counts.events[rows], counts.exposure[rows], index[rows])
+        if not now.exposure.any():
+            raise ValueError(f"exposure is 0 throughout period {periods[step]}: leave it out.")
+        fit = fit_counts(now) if _comparable(now) else None
+        if fit is None or fit.pooled:
+            pooled.append(str(periods[step]))
+        estimate[rows] = fit.units["mean"] if fit else now.pooled_rate
+        fleet.append(fit.fleet_rate if fit else now.pooled_rate)
+
+        for recent, new in (recent_events, now.events), (recent_exposure, now.exposure):
+            recent *= 1 - smoothing
+            recent[unit_of[rows]] += new
+        record = Counts(recent_events, recent_exposure, units)
+        if _comparable(record):
+            chance[rows] = integrate_counts(record).probability_above(ratio).iloc[unit_of[rows]]
+        else:
+            unjudged.append(str(periods[step]))
+
+    _warn(pooled, unjudged)
+    smoothed_fleet = pd.Series(fleet).ewm(alpha=smoothing, adjust=False).mean().to_numpy()
+    table = pd.DataFrame(
+        {"estimate": estimate, "fleet": smoothed_fleet[period_of], "probability": chance}, index
+    ).sort_index()
+    by_unit = table["estimate"].groupby(level="unit", observed=True)
+    table.insert(1, "smoothed", by_unit.ewm(alpha=smoothing, adjust=False).mean().droplevel(0))
+    return table.assign(flag=table["probability"] >= probability)
+
+
+def _comparable(counts: Counts) -> bool:
+    return bool(counts.events.any() and np.count_nonzero(counts.exposure) >= 2)
+
+
+def _unit_and_period(unit: ArrayLike, period: ArrayLike) -> pd.MultiIndex:
+    units, periods = column(unit, "unit"), column(period, "period")
+    require(units.notna(), units, "unit", "must be given in every row")
+    require(periods.notna(), periods, "period", "must be given in every row")
+    if isinstance(periods.dtype, pd.CategoricalDtype) and not periods.cat.ordered:
+        periods = periods.astype(object)
+    if pd.api.types.infer_dtype(periods) in {"string", "mixed", "mixed-integer"}:
+        raise ValueError(
+            "period holds text, whose order in time is unknown ('Apr' sorts before 'Jan'). "
+            "Pass numbers, dates or an ordered pandas.Categorical."
+        )
+    unit_of, unit_labels = pd.factorize(units)
+    period_of, period_labels = pd.factorize(periods, sort=True)
+    index = pd.MultiIndex(
+        [unit_labels, period_labels], [unit_of, period_of], names=["unit", "period"]
+    )
+    if index.has_duplicates:
+        position = int(index.duplicated().argmax())
+        raise ValueError(
+            f"{row_name(units, position)} repeats unit {units.iloc[position]} in period "
+            f"{periods.iloc[position]}. Add such rows together first."
+        )
+    return index
+
+
+def _warn(pooled: list[str], unjudged: list[str]) -> None:
+    if not pooled:
+        return
+    message = (
+        f"The counts are no more spread than Poisson counts in period {', '.join(pooled)}, "
+        "so every unit's estimate there is that period's pooled rate."
+    )
+    if unjudged:
+        message += (
+            f" In period {', '.join(unjudged)} the record holds no events or only one unit, "
+            "so the probability is NaN and nothing is flagged."
+        )
+    warnings.warn(message, NoSpreadWarning, stacklevel=3)

@@ -1,0 +1,63 @@
+"""One line of the ledger, and how it looks."""
+
+import re
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+VERDICTS = {
+    "reproduced": "equal to the printed precision",
+    "consistent": "within the simulation error of the original",
+    "differs": "not equal; the page says by how much and, as far as can be shown, why",
+    "unrecoverable": "an input was never published; any stand-in is labelled as one",
+    "redrawn": "a diagram or plot with no printed numbers to compare",
+    "input": "source data, shown and checked for sense",
+}
+METADATA_KEY = "ledger"
+
+_COLOURS = {"reproduced": "#029e73", "consistent": "#029e73", "differs": "#d55e00"}
+
+
+class VerdictError(AssertionError):
+    """A check reached another verdict than the notebook expects."""
+
+
+@dataclass(frozen=True, repr=False)
+class Entry:
+    """A checked item. As the last line of a cell, it shows itself and joins the ledger."""
+
+    item: str
+    verdict: str
+    finding: str
+    evidence: str = ""
+
+    def __repr__(self) -> str:
+        return f"{self.item}: {self.verdict}. {self.finding}"
+
+    def expecting(self, verdict: str) -> "Entry":
+        if verdict not in VERDICTS:
+            raise ValueError(f"expect must be one of {', '.join(VERDICTS)}, but is {verdict!r}.")
+        if verdict != self.verdict:
+            raise VerdictError(f"Expected {verdict!r}, but found {self!r}")
+        return self
+
+    def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
+        body = f"<p>{escape(self.finding)}</p>{self.evidence}"
+        html = card(
+            f'<span id="{anchor(self.item)}">{escape(self.item)}</span>', self.verdict, body
+        )
+        record = {"item": self.item, "verdict": self.verdict, "finding": self.finding}
+        return {"text/plain": repr(self), "text/html": html}, {METADATA_KEY: record}
+
+
+def anchor(item: str) -> str:
+    return "check-" + re.sub(r"[^a-z0-9]+", "-", item.lower()).strip("-")
+
+
+def card(title: str, verdict: str, body: str) -> str:
+    # The style is inline because JupyterLab does not load the site's style sheet.
+    style = f"border-left: 4px solid {_COLOURS.get(verdict, '#949494')}; padding-left: 0.8em"
+    return (
+        f'<div class="ledger" style="{style}">\n'
+        f'<p><strong>{title}</strong> · <em class="verdict">{verdict}</em></p>\n{body}\n</div>'
+    )

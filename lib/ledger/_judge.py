@@ -1,0 +1,177 @@
+"""The checks that reach a verdict."""
+
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from lib._html import folded, table
+
+from ._entry import Entry, VerdictError
+
+# The chance that a sound simulated table is charged with differing, however many entries it has.
+FALSE_CHARGE = 0.01
+_ROWS_IN_VIEW = 8
+
+
+def compare(
+    item: str,
+    printed: Any,
+    ours: Any,
+    *,
+    expect: str,
+    standard_error: Any = None,
+    decimals: int | None = None,
+    note: str = "",
+) -> Entry:
+    """Set printed numbers beside ours.
+
+    Parameters
+    ----------
+    item : str
+        The exhibit's label, then what is checked: ``"Table 2: MLE"``.
+    printed : str, Series or DataFrame of str
+        The values as printed. They are text so that their precision is known.
+    ours : float, array_like, Series or DataFrame
+        Our values. Labelled values are matched to `printed` by label. A value may be missing only
+        where the printed one is.
+    expect : str
+        The verdict that the page describes.
+    standard_error : like `ours`, optional
+        The simulation error of each difference. Without it a value is ``reproduced`` if it lies
+        less than one unit of the last printed place from ours. With it the values are
+        ``consistent`` if none lies further than rounding and chance allow, at a level of 1% shared
+        among them (Bonferroni).
+    decimals : int, optional
+        The precision of a column whose trailing zeros were dropped. It can only tighten the check.
+    note : str
+        A sentence for the reader, such as the cause of a difference.
+
+    Examples
+    --------
+    >>> compare("Eq. 1", "3.14", 3.14159, expect="reproduced").verdict
+    'reproduced'
+    """
+    text = _flat(printed)
+    mine = _matched(ours, printed, "ours")
+    value, places = np.array([_parse(entry) for entry in text]).reshape(-1, 2).T
+    if np.isnan(value).all():
+        raise ValueError("printed holds no value to compare.")
+    if decimals is not None:
+        places = np.maximum(places, decimals)
+    gap, unit = mine - value, 10.0**-places
+    both_missing = np.isnan(value) & np.isnan(mine)
+
+    shown = {
+        "printed": text.fillna("–"),
+        "ours": [_fixed(v, p + 1) for v, p in zip(mine, places, strict=True)],
+        "difference": [_fixed(v, p + 1, "+") for v, p in zip(gap, places, strict=True)],
+    }
+    count = int((~both_missing).sum())
+    if standard_error is None:
+        # The factor keeps a gap of exactly one unit from passing through rounding error.
+        allowed, verdict, rule = unit * (1 - 1e-6), "reproduced", "to the printed precision"
+    else:
+        error = _matched(standard_error, printed, "standard_error")
+        if not np.all(both_missing | (np.isfinite(error) & (error >= 0))):
+            raise ValueError("standard_error must be finite and not negative.")
+        limit = stats.norm.isf(FALSE_CHARGE / 2 / count)
+        allowed, verdict = limit * error + unit / 2, "consistent"
+        rule = f"within {limit:.1f} standard errors"
+        shown["s.e."] = [_fixed(v, p + 1) for v, p in zip(error, places, strict=True)]
+
+    misses = ~(np.abs(gap) <= allowed) & ~both_missing
+    if count == 1:
+        finding = f"The value {'does not agree' if misses.any() else 'agrees'} {rule}."
+    else:
+        finding = f"{count - misses.sum()} of {count} values agree {rule}."
+    evidence = _evidence(pd.DataFrame(shown, index=text.index), misses, np.abs(gap) / allowed)
+    entry = Entry(
+        item, "differs" if misses.any() else verdict, f"{finding} {note}".strip(), evidence
+    )
+    return entry.expecting(expect)
+
+
+def claim(item: str, printed: str, ours: str, *, holds: bool, expect: str) -> Entry:
+    """Judge a statement or formula. `holds` is the computed test of the printed version."""
+    verdict = "reproduced" if _computed(holds, "holds") else "differs"
+    return Entry(item, verdict, f"The study: {printed} We find: {ours}").expecting(expect)
+
+
+def inputs(item: str, checks: Mapping[str, bool]) -> Entry:
+    """Enter source data. `checks` maps a statement about them to its computed truth."""
+    if not checks:
+        raise ValueError("checks must hold at least one statement.")
+    if failed := [text for text, holds in checks.items() if not _computed(holds, repr(text))]:
+        raise VerdictError(f"{item} fails its checks: {'; '.join(failed)}.")
+    return Entry(item, "input", f"Checked: {'; '.join(checks)}.")
+
+
+def redrawn(item: str, note: str) -> Entry:
+    """Enter a figure that has no printed numbers, saying what it was drawn from."""
+    return Entry(item, "redrawn", note)
+
+
+def unrecoverable(item: str, note: str) -> Entry:
+    """Enter a result that cannot be rebuilt, saying which input is missing."""
+    return Entry(item, "unrecoverable", note)
+
+
+def _computed(holds: bool, name: str) -> bool:
+    if not isinstance(holds, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, but is a {type(holds).__name__}.")
+    return bool(holds)
+
+
+def _flat(values: Any) -> pd.Series:
+    if isinstance(values, pd.DataFrame):
+        labels = pd.MultiIndex.from_product([values.index, values.columns])
+        return pd.Series(values.to_numpy().ravel(), labels)
+    return values if isinstance(values, pd.Series) else pd.Series([values], [""])
+
+
+def _matched(values: Any, printed: Any, name: str) -> np.ndarray:
+    """`values` as floats, in the order of the printed values."""
+    if isinstance(values, pd.Series | pd.DataFrame) and type(values) is type(printed):
+        values, labels = _flat(values), _flat(printed).index
+        if len(absent := labels.difference(values.index)):
+            raise ValueError(f"{name} has no value labelled {absent[0]}.")
+        return values.loc[labels].to_numpy(dtype=float)
+    if np.shape(values) != np.shape(printed):
+        raise ValueError(f"{name} has shape {np.shape(values)}, printed {np.shape(printed)}.")
+    return np.asarray(values, dtype=float).ravel()
+
+
+def _parse(entry: Any) -> tuple[float, int]:
+    """A printed number and its decimal places."""
+    if not isinstance(entry, str):
+        if pd.isna(entry):
+            return np.nan, 0
+        raise ValueError(f"printed must be text, which shows its precision, but holds {entry}.")
+    try:
+        number = Decimal(entry)
+        return float(number), -int(number.as_tuple().exponent)
+    except (InvalidOperation, ValueError):
+        raise ValueError(f"printed holds {entry!r}, which is not a number.") from None
+
+
+def _fixed(value: float, places: float, sign: str = "") -> str:
+    return "–" if np.isnan(value) else f"{value:{sign}z.{max(int(places), 0)}f}"
+
+
+def _evidence(rows: pd.DataFrame, misses: np.ndarray, strain: np.ndarray) -> str:
+    """All rows if they are few; otherwise the worst, with the rest folded."""
+    if isinstance(rows.index, pd.MultiIndex):
+        rows = rows.set_axis([", ".join(map(str, label)) for label in rows.index])
+    if len(rows) <= _ROWS_IN_VIEW:
+        return table(rows, index=list(rows.index) != [""])
+    strain = np.where(misses, np.nan_to_num(strain, nan=np.inf), np.nan_to_num(strain))
+    n_worst = np.clip(misses.sum(), 3, _ROWS_IN_VIEW)
+    worst = np.sort(np.argsort(-strain.round(4), kind="stable")[:n_worst])
+    heading = escape(f"The {n_worst} that agree least:")
+    whole = folded(f"All {len(rows)} rows", table(rows))
+    return f"<p>{heading}</p>\n{table(rows.iloc[worst])}\n{whole}"

@@ -1,0 +1,86 @@
+"""The built site, read in a real browser."""
+
+import re
+from io import BytesIO
+from pathlib import Path
+from urllib.parse import unquote, urldefrag, urljoin
+
+import numpy as np
+import pytest
+from bs4 import BeautifulSoup
+from PIL import Image
+from playwright.sync_api import expect
+
+TOC = (Path(__file__).parents[2] / "_toc.yml").read_text()
+PAGES = ["index.html", *(f"{name}.html" for name in re.findall(r"file: (\S+)", TOC))]
+LESSON = "chapters/engines/02-borrowing-strength.html"
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_a_page_reads_on_a_phone(visit, path):
+    page = visit(path)
+    page.evaluate("document.querySelectorAll('details.solution').forEach(d => d.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    too_wide = page.eval_on_selector_all(
+        "article :is(div.math, .book-table, .pst-scrollable-table-container)",
+        "all => all.filter(e => e.checkVisibility() && e.scrollWidth > e.clientWidth + 2)"
+        ".map(e => e.textContent.slice(0, 80))",
+    )
+    assert not too_wide
+
+    prose = page.eval_on_selector(
+        "article",
+        "a => { a = a.cloneNode(true);"
+        "a.querySelectorAll('pre, code, mjx-container, script').forEach(e => e.remove());"
+        "return a.textContent }",
+    )
+    assert not re.findall(r"\\[a-zA-Z(\[]+|\$\$|\$[a-zA-Z]|\*\*", prose)
+    assert page.locator("mjx-merror").count() == 0
+
+    for image in page.locator("article img").all():
+        assert image.evaluate("i => i.naturalWidth > 0 && i.alt.split(' ').length > 4")
+        assert image.evaluate("i => i.closest('figure').querySelector('figcaption').textContent")
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_every_link_within_the_site_has_a_target(built, path):
+    page = BeautifulSoup((built / path).read_bytes(), "html.parser")
+    links = {urljoin(path, link["href"]) for link in page.select("a[href]")}
+    for file, anchor in (urldefrag(link) for link in links if "://" not in link):
+        target = (built / unquote(file)).read_bytes()
+        assert not anchor or f'id="{unquote(anchor)}"'.encode() in target, f"{file}#{anchor}"
+
+
+@pytest.mark.parametrize("part", ["figure img", ".book-table", ".ledger", "div.math"])
+def test_dark_mode_is_light_on_dark(visit, part):
+    shot = visit(LESSON, scheme="dark").locator(f"article {part}").first.screenshot()
+    lightness = np.asarray(Image.open(BytesIO(shot)).convert("L"))
+    assert np.median(lightness) < 60
+    assert lightness.max() > 170
+
+
+def test_the_phone_menu_opens(visit):
+    page = visit("index.html")
+    page.locator("button.primary-toggle:visible").click()
+    expect(page.get_by_role("link", name="Borrowing strength")).to_be_in_viewport()
+
+
+def test_search_finds_shrinkage(visit):
+    page = visit("index.html", width=1280)
+    page.locator("button.search-button__button:visible").first.click()
+    page.locator("input[type=search]:visible").fill("shrinkage")
+    page.keyboard.press("Enter")
+    expect(page.locator("ul.search a", has_text="Borrowing strength").first).to_be_visible()
+
+
+def test_a_solution_is_folded_until_it_is_opened(visit):
+    solution = visit(LESSON).locator("details.solution").first
+    expect(solution.locator(".cell_output")).to_be_hidden()
+    solution.locator("summary").click()
+    expect(solution.locator(".cell_output")).to_be_visible()
+
+
+def test_the_ledger_links_to_the_check_itself(visit):
+    page = visit("chapters/appendix/ledger.html")
+    page.get_by_role("link", name="Table 2: PEB mean").click()
+    expect(page.locator("#check-table-2-peb-mean")).to_be_in_viewport()

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import pytest
+
+from lib import datasets
+
+DATA = Path(__file__).parent.parent / "data"
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "shutdowns", "hours"),
+    [("table1", 189, 693, 30_651_696), ("table2", 137, 52, 2_321_729)],
+)
+def test_engine_tables_have_their_rows_and_totals(name, rows, shutdowns, hours):
+    table = datasets.load(f"engines/{name}")
+    assert list(table.columns) == ["hours", "shutdowns"]
+    assert list(table.index) == list(range(1, rows + 1))
+    assert (table.shutdowns.sum(), table.hours.sum()) == (shutdowns, hours)
+
+
+def test_printed_table_2_lacks_only_the_rates_of_operators_that_did_not_fly():
+    printed, inputs = datasets.printed("engines/printed_table2"), datasets.load("engines/table2")
+    assert printed.shape == (137, 5)
+    assert list(printed.index[printed.isna().any(axis=1)]) == [29, 66]
+    assert list(inputs.index[inputs.hours == 0]) == [29, 66]
+
+
+@pytest.mark.parametrize("file", sorted(DATA.glob("*/*.csv")), ids=lambda f: f.parent.name + f.stem)
+def test_every_file_is_described(file):
+    sections = (DATA / "README.md").read_text(encoding="utf-8").split("\n## ")
+    (section,) = [text for text in sections if text.startswith(file.parent.name)]
+    assert f"`{file.name}`" in section
+
+
+def test_an_unknown_name_lists_the_known_ones():
+    with pytest.raises(ValueError, match="engines/table1"):
+        datasets.load("engines/table9")
+
+
+def test_data_load_from_outside_the_book(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert len(datasets.load("engines/table1")) == 189
