@@ -31,6 +31,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
     html_title: Reliability, Reproduced
+    html_context: {default_mode: auto}
     html_theme_options:
       # With the default, the menu button does nothing on a phone.
       navbar_persistent: []

@@ -33,7 +33,7 @@ def printed(name: str) -> pd.DataFrame:
 
     Examples
     --------
-    >>> printed("engines/printed_hyperparameters").loc["variance of beta", "hb"]
+    >>> printed("engines/printed_hyperparameters").loc["var beta", "hb"]
     '41.140'
     """
     return pd.read_csv(path(name), dtype=str).iloc[:, 1:].set_axis(load(name).index)

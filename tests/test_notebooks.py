@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from lib.book.site import SOLUTION_LABEL, is_solution
+from lib.book.site import SOLUTION_LABELS, is_solution
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))
@@ -56,7 +56,7 @@ def test_it_has_three_to_five_exercises_each_with_an_executed_solution(path):
     assert 3 <= len(solutions) <= 5
     for number, (before, solution) in enumerate(zip(runs[::2], solutions, strict=False), 1):
         assert f"**{number}.**" in before[-1].source
-        assert solution[0].source.startswith(SOLUTION_LABEL)
+        assert all(cell.source.startswith(SOLUTION_LABELS[cell.cell_type]) for cell in solution)
         assert any(cell.get("outputs") for cell in solution)
         assert all(cell.metadata.jupyter.source_hidden for cell in solution)
     assert runs[-1][0].source.startswith("## What we learned")

@@ -32,5 +32,5 @@ def _cell(value: Any, spec: str) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, int | np.integer):
-        return f"{value:,}" if abs(int(value)) > 9999 else str(value)
+        return f"{value:,}"
     return format(value, spec) if isinstance(value, float | np.floating) else str(value)

@@ -13,7 +13,8 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
-SOLUTION_LABEL = "**Solution**"
+# JupyterLab shows the first line of a collapsed cell, so that line must give nothing away.
+SOLUTION_LABELS = {"markdown": "Solution:\n", "code": "# Solution\n"}
 _CAPTION = re.compile(r'<p class="figure-caption" data-alt="(.*?)"><em>(.*)</em></p>', re.DOTALL)
 
 
@@ -28,13 +29,13 @@ def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:
     notebook = json.loads(source[0])
     cells: list[dict[str, Any]] = []
     for solution, run in groupby(notebook["cells"], is_solution):
-        first, *rest = run
         if not solution:
-            cells += [first, *rest]
+            cells += run
             continue
-        first["source"] = "".join(first["source"]).removeprefix(SOLUTION_LABEL)
-        opening = '<details class="solution"><summary>Solution</summary>'
-        cells += [_markdown(opening, len(cells)), first, *rest]
+        cells.append(_markdown('<details class="solution"><summary>Solution</summary>', len(cells)))
+        for cell in run:
+            label = SOLUTION_LABELS[cell["cell_type"]]
+            cells.append({**cell, "source": "".join(cell["source"]).removeprefix(label)})
         cells.append(_markdown("</details>", len(cells)))
     source[0] = json.dumps({**notebook, "cells": cells})
 

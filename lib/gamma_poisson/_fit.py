@@ -37,6 +37,7 @@ class FleetFit:
         The 2 by 2 covariance of alpha and beta, in that order. Infinite in a pooled fit.
     fleet_rate : float
         The mean of the units' rates, alpha / beta, in which every unit counts equally.
+        For a hierarchical fit, the geometric mean of that ratio over the posterior.
     units : DataFrame
         A row a unit: ``mle`` (events / exposure; NaN where there is no exposure), the posterior
         ``mean`` and ``sd`` of its rate, and ``lower`` and ``upper``, a central 95% interval.
@@ -82,16 +83,20 @@ class FleetFit:
         return pd.Series(np.concatenate(below).clip(0, 1), index=labels, name="probability")
 
     def probability_above(self, ratio: float = 2.0) -> pd.Series:
-        """Probability that each unit's rate exceeds `ratio` times the fleet's mean rate."""
+        """Probability that each unit's rate exceeds `ratio` times the fleet's mean rate.
+
+        With under about ten units, one very bad unit raises the mean that it is compared with,
+        and so can hide. There, compare with a fixed limit: ``1 - fit.cdf(limit)``.
+        """
         ratio = between(ratio, "ratio", 0, np.inf)
         if self.pooled:
             return pd.Series(float(ratio < 1), index=self._counts.labels, name="probability")
         alpha, beta, weight = self._mixture
-        above = [
-            special.gammaincc(shape, scale * ratio * alpha / beta) @ weight
+        below = [
+            special.gammainc(shape, scale * ratio * alpha / beta) @ weight
             for _, shape, scale in self._posteriors()
         ]
-        probability = np.concatenate(above).clip(0, 1)
+        probability = 1 - np.concatenate(below).clip(0, 1)
         return pd.Series(probability, index=self._counts.labels, name="probability")
 
     def _posteriors(self) -> Iterator[tuple[slice, Floats, Floats]]:

@@ -93,7 +93,8 @@ def integrate_counts(counts: Counts, alpha_prior: Any = None, beta_prior: Any = 
     # The units' intervals need many incomplete gamma functions, so they use a smaller rule.
     few_log_beta, few_weight = condense(log_beta, beta_weight, 16)
     small = posterior.mixture(few_log_beta[0], few_weight[0], n_alpha=8)
-    fleet_rate = float(weight @ (alpha / beta))
+    # In a small fleet the plain mean of this ratio is ruled by its far tail.
+    fleet_rate = float(np.exp(weight @ np.log(alpha / beta)))
     return FleetFit(
         float(weight @ alpha), float(weight @ beta), covariance, fleet_rate, counts, small
     )

@@ -22,6 +22,7 @@ def monitor(
     smoothing: float = 0.3,
     ratio: float = 2.0,
     probability: float = 0.9,
+    reference: float | None = None,
 ) -> pd.DataFrame:
     """Smooth each unit's rate over time, and flag the units that stand out.
 
@@ -44,6 +45,9 @@ def monitor(
     ratio, probability : float
         A unit is flagged when its rate exceeds `ratio` times the fleet's mean with at least this
         probability.
+    reference : float, optional
+        A fixed rate to use in place of the fleet's mean when flagging. Give one for a fleet of
+        under about ten units, where one very bad unit raises the mean and so can hide.
 
     Returns
     -------
@@ -69,6 +73,8 @@ def monitor(
     smoothing = between(smoothing, "smoothing", 0, 1, or_high=True)
     ratio = between(ratio, "ratio", 0, np.inf)
     probability = between(probability, "probability", 0, 1)
+    if reference is not None:
+        reference = between(reference, "reference", 0, np.inf)
     shared_index(events=events, exposure=exposure, unit=unit, period=period)
     counts = Counts.checked(events, exposure)
     counts.require_two_units()
@@ -80,13 +86,15 @@ def monitor(
 
     estimate, chance = np.full((2, len(index)), np.nan)
     recent_events, recent_exposure = np.zeros((2, len(units)))
-    fleet, pooled, unjudged = [], [], []
+    fleet, pooled, lone, unjudged = [], [], [], []
     for step, rows in sorted(pd.Series(period_of).groupby(period_of).indices.items()):
         now = Counts(counts.events[rows], counts.exposure[rows], index[rows])
         if not now.exposure.any():
             raise ValueError(f"exposure is 0 throughout period {periods[step]}: leave it out.")
         fit = fit_counts(now) if _comparable(now) else None
-        if fit is None or fit.pooled:
+        if np.count_nonzero(now.exposure) == 1:
+            lone.append(str(periods[step]))
+        elif fit is None or fit.pooled:
             pooled.append(str(periods[step]))
         estimate[rows] = fit.units["mean"] if fit else now.pooled_rate
         fleet.append(fit.fleet_rate if fit else now.pooled_rate)
@@ -96,11 +104,13 @@ def monitor(
             recent[unit_of[rows]] += new
         record = Counts(recent_events, recent_exposure, units)
         if _comparable(record):
-            chance[rows] = integrate_counts(record).probability_above(ratio).iloc[unit_of[rows]]
+            fit = integrate_counts(record)
+            above = 1 - fit.cdf(ratio * reference) if reference else fit.probability_above(ratio)
+            chance[rows] = above.iloc[unit_of[rows]]
         else:
             unjudged.append(str(periods[step]))
 
-    _warn(pooled, unjudged)
+    _warn(pooled, lone, unjudged)
     smoothed_fleet = pd.Series(fleet).ewm(alpha=smoothing, adjust=False).mean().to_numpy()
     table = pd.DataFrame(
         {"estimate": estimate, "fleet": smoothed_fleet[period_of], "probability": chance}, index
@@ -139,16 +149,14 @@ def _unit_and_period(unit: ArrayLike, period: ArrayLike) -> pd.MultiIndex:
     return index
 
 
-def _warn(pooled: list[str], unjudged: list[str]) -> None:
-    if not pooled:
-        return
-    message = (
-        f"The counts are no more spread than Poisson counts in period {', '.join(pooled)}, "
-        "so every unit's estimate there is that period's pooled rate."
-    )
-    if unjudged:
-        message += (
-            f" In period {', '.join(unjudged)} the record holds no events or only one unit, "
-            "so the probability is NaN and nothing is flagged."
-        )
-    warnings.warn(message, NoSpreadWarning, stacklevel=3)
+def _warn(pooled: list[str], lone: list[str], unjudged: list[str]) -> None:
+    notes = {
+        "The counts are no more spread than Poisson counts in period {}, so every unit's "
+        "estimate there is that period's pooled rate.": pooled,
+        "Only one unit has exposure in period {}, so its raw rate stands for the fleet there. If "
+        "report dates differ by a few days, group them first with .dt.to_period('M').": lone,
+        "In period {} the record holds no events or only one unit, so the probability is NaN and "
+        "nothing is flagged.": unjudged,
+    }
+    if message := " ".join(note.format(", ".join(at)) for note, at in notes.items() if at):
+        warnings.warn(message, NoSpreadWarning, stacklevel=3)

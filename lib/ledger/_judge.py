@@ -69,7 +69,7 @@ def compare(
     shown = {
         "printed": text.fillna("–"),
         "ours": [_fixed(v, p + 1) for v, p in zip(mine, places, strict=True)],
-        "difference": [_fixed(v, p + 1, "+") for v, p in zip(gap, places, strict=True)],
+        "diff.": [_fixed(v, p + 1, "+") for v, p in zip(gap, places, strict=True)],
     }
     count = int((~both_missing).sum())
     if standard_error is None:

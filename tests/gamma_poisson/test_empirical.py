@@ -40,7 +40,7 @@ def test_intervals_and_probabilities_are_those_of_the_gamma_posterior(january):
     fit = empirical_bayes(x, t)
     posterior = stats.gamma(fit.alpha + x, scale=1 / (fit.beta + t))
     assert_allclose(fit.units[["lower", "upper"]].T, posterior.interval(0.95))
-    assert_allclose(fit.probability_above(3), posterior.sf(3 * fit.alpha / fit.beta))
+    assert_allclose(fit.probability_above(3), posterior.sf(3 * fit.alpha / fit.beta), atol=1e-14)
     assert_allclose(fit.cdf(0.05), posterior.cdf(0.05))
 
 

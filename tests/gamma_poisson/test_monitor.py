@@ -77,6 +77,17 @@ def test_periods_without_events_are_named_in_a_warning(records):
     assert not result.flag[:, 0].any()
 
 
+def test_a_stray_report_date_is_pointed_out(records):
+    records["period"] = records.period.where(records.index != 25, 0.9)
+    with pytest.warns(NoSpreadWarning, match="Only one unit has exposure in period 0.9"):
+        watch(records)
+
+
+def test_a_fixed_reference_finds_the_bad_unit_of_a_tiny_fleet():
+    table = monitor([100, 1, 1], [10] * 3, unit=list("abc"), period=[1] * 3, reference=0.5)
+    assert list(table.flag) == [True, False, False]
+
+
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [

@@ -15,7 +15,9 @@ def test_a_unit_with_no_exposure_gets_the_prior_and_changes_nothing(estimate, ja
     fit, without = estimate(x, t), estimate(x[t > 0], t[t > 0])
     assert np.isnan(fit.units.mle[29])
     assert fit.units.drop(columns="mle").notna().all(axis=None)
-    assert_allclose(fit.units["mean"][29], fit.fleet_rate, rtol=1e-4)
+    # The hierarchical prior is an average over alpha and beta, so its mean is a little higher.
+    margin = 1e-9 if estimate is empirical_bayes else 0.05
+    assert_allclose(fit.units["mean"][29], fit.fleet_rate, rtol=margin)
     assert_allclose([fit.alpha, fit.beta], [without.alpha, without.beta], rtol=1e-5)
 
 
@@ -46,6 +48,11 @@ def test_a_unit_with_no_exposure_gets_the_prior_and_changes_nothing(estimate, ja
 def test_bad_input_is_named(estimate, x, t, message):
     with pytest.raises(ValueError, match=message):
         estimate(x, t)
+
+
+def test_the_fleets_rate_lies_among_its_units(estimate):
+    fit = estimate([30, 0, 0, 0, 0, 0, 0, 0], [10] * 8)
+    assert fit.units["mean"].min() < fit.fleet_rate < fit.units["mean"].max()
 
 
 def test_labels_carry_through(estimate):
