@@ -93,7 +93,7 @@ def test_claims_and_inputs_can_fail():
             "chapters/engines/01-counting-shutdowns.ipynb",
             "rows.hours - rows.shutdowns",
             "rows.hours",
-            "two-column table",
+            "Chi-square tests",
         ),
     ],
     ids=["printed value", "input", "result"],

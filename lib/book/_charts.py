@@ -28,8 +28,8 @@ def funnel(raw: pd.Series, exposure: pd.Series, mean_rate: float, flagged: pd.Se
         # Neighbours put their labels on opposite sides.
         for turn, (label, x) in enumerate(exposure[flagged].sort_values().items()):
             offset, side = ((6, 2), "left") if turn % 2 else ((-6, 2), "right")
-            style = {"textcoords": "offset points", "ha": side, "parse_math": False}
-            ax.annotate(str(label)[:16], (x, raw[label]), offset, **style)
+            place = {"textcoords": "offset points", "ha": side, "parse_math": False}
+            ax.annotate(str(label)[:16], (x, raw[label]), offset, **place)
     top = 1.15 * max(raw.max(), 3 * mean_rate)
     ax.set(xscale="log", xlim=(span[0], span[-1]), ylim=(-0.03 * top, top))
     ax.xaxis.set_major_formatter("{x:,g}")
