@@ -7,6 +7,12 @@ parts:
       - file: chapters/engines/02-borrowing-strength
       - file: chapters/engines/03-the-hierarchical-model
       - file: chapters/engines/04-second-look
+  - caption: "Part II: Does it age?"
+    chapters:
+      - file: chapters/ageing/01-what-ageing-means
+      - file: chapters/ageing/02-a-statistic-for-ageing
+      - file: chapters/ageing/03-size-and-power
+      - file: chapters/ageing/04-second-look
   - caption: Appendices
     chapters:
       - file: chapters/appendix/ledger

@@ -1,5 +1,6 @@
 """Input checks shared by the statistics. Each error names the argument and the first bad row."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,9 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
+Random = int | np.random.Generator | None
 
+_Real = int | float | np.integer | np.floating
 _TIME_KINDS = {"date", "datetime", "datetime64", "time", "timedelta", "timedelta64", "period"}
 
 
@@ -77,9 +80,46 @@ def shared_index(**columns: ArrayLike) -> pd.Index:
 
 def between(value: float, name: str, low: float, high: float, *, or_high: bool = False) -> float:
     """Return an option as a float, if it lies strictly between two bounds (or at the upper)."""
-    if isinstance(value, int | float | np.integer | np.floating) and (
-        low < value < high or (or_high and value == high)
-    ):
+    if isinstance(value, _Real) and (low < value < high or (or_high and value == high)):
         return float(value)
     upper = "" if high == np.inf else f" and {'at most' if or_high else 'below'} {high:g}"
     raise ValueError(f"{name} must be a finite number above {low:g}{upper}, but is {value!r}.")
+
+
+def at_least_zero(value: float, name: str) -> float:
+    """Return an option as a float, if it is finite and not negative."""
+    if isinstance(value, _Real) and 0 <= value < np.inf:
+        return float(value)
+    raise ValueError(f"{name} must be a finite number, zero or more, but is {value!r}.")
+
+
+def whole(value: int, name: str, least: int = 1) -> int:
+    """Return an option as an int, if it is a whole number and large enough."""
+    if isinstance(value, _Real) and least <= value < np.inf and value == int(value):
+        return int(value)
+    raise ValueError(f"{name} must be a whole number, {least} or more, but is {value!r}.")
+
+
+def one_of(value: str, name: str, choices: Collection[str]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+
+
+def not_negative(values: ArrayLike, name: str) -> Floats:
+    """Return one column as finite floats, none of them negative."""
+    floats = numbers(values, name)
+    require(floats >= 0, values, name, "must not be negative")
+    return floats
+
+
+def failure_flags(failed: ArrayLike | None, **times: ArrayLike) -> NDArray[np.bool_]:
+    """Return which of the `times` are failures. With no `failed`, all are."""
+    if failed is None:
+        return np.ones(len(shared_index(**times)), dtype=bool)
+    shared_index(**times, failed=failed)
+    flags = pd.to_numeric(column(failed, "failed"), errors="coerce").to_numpy(
+        float, na_value=np.nan
+    )
+    rule = "must be true (or 1) for a failure and false (or 0) for an item still running"
+    require((flags == 0) | (flags == 1), failed, "failed", rule)
+    return flags == 1

@@ -32,6 +32,22 @@ def test_every_file_is_described(file):
     assert f"`{file.name}`" in section
 
 
+@pytest.mark.parametrize(
+    ("name", "rows", "column", "total"),
+    [
+        ("ageing/leukaemia", 40, "days", 45_380),
+        ("public/aircondit7", 24, "hours", 1539),
+        ("public/genfan", 70, "status", 12),
+        ("public/valveSeat", 89, "status", 48),
+        ("public/Fatigue", 262, "cycles", 15.1),
+    ],
+)
+def test_other_tables_have_their_rows_and_totals(name, rows, column, total):
+    table = datasets.load(name)
+    assert len(table) == rows
+    assert table[column].sum() == pytest.approx(total)
+
+
 def test_an_unknown_name_lists_the_known_ones():
     with pytest.raises(ValueError, match="engines/table1"):
         datasets.load("engines/table9")

@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-STATISTICS = "gamma_poisson"
+STATISTICS = "ageing, gamma_poisson"
 
 
 def test_the_statistics_load_no_plotting_or_book_code():

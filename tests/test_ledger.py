@@ -7,7 +7,10 @@ from nbclient.exceptions import CellExecutionError
 
 from lib import ledger
 
-EXHIBITS = {"engines": ["Table 1", "Table 2", "Figure 1", "Figure 2"]}
+EXHIBITS = {
+    "engines": ["Table 1", "Table 2", "Figure 1", "Figure 2"],
+    "ageing": ["Percentile table", "Power table 0.25", "Power table 0.5"],
+}
 
 
 def verdict(printed, ours, **options):

@@ -1,6 +1,7 @@
 """How the book looks: one style for figures and tables. The statistics never import this."""
 
-from ._charts import funnel
+from ._charts import funnel, ttt_axes
+from ._diagrams import diagram
 from ._figures import BLUE, GREEN, GREY, INK, ORANGE, OURS, PRINTED, PURPLE, RED, figure, show
 from ._tables import table
 
@@ -14,8 +15,10 @@ __all__ = [
     "PRINTED",
     "PURPLE",
     "RED",
+    "diagram",
     "figure",
     "funnel",
     "show",
     "table",
+    "ttt_axes",
 ]

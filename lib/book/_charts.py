@@ -35,3 +35,11 @@ def funnel(raw: pd.Series, exposure: pd.Series, mean_rate: float, flagged: pd.Se
     ax.xaxis.set_major_formatter("{x:,g}")
     ax.figure.legend(loc="outside upper center", ncols=2)
     return ax
+
+
+def ttt_axes(ax: Any) -> None:
+    """Finish a TTT plot: the diagonal of a constant hazard, labels and legend."""
+    ax.plot([0, 1], [0, 1], color=GREY, lw=1, zorder=0)
+    ax.set(xlabel="Share of failures", ylabel="Share of time on test", xlim=(0, 1), ylim=(0, 1.01))
+    if ax.get_legend_handles_labels()[1]:
+        ax.figure.legend(loc="outside upper center", ncols=3)

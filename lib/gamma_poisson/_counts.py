@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lib._checks import Floats, numbers, require, shared_index
+from lib._checks import Floats, not_negative, require, shared_index
+from lib._memory import blocks
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,10 +23,8 @@ class Counts:
     @classmethod
     def checked(cls, events: ArrayLike, exposure: ArrayLike) -> "Counts":
         labels = shared_index(events=events, exposure=exposure)
-        x, t = numbers(events, "events"), numbers(exposure, "exposure")
-        require(x >= 0, events, "events", "must not be negative")
+        x, t = not_negative(events, "events"), not_negative(exposure, "exposure")
         require(x == np.floor(x), events, "events", "must be whole numbers")
-        require(t >= 0, exposure, "exposure", "must not be negative")
         require((t > 0) | (x == 0), events, "events", "must be 0 where the exposure is 0")
         return cls(x, t, labels)
 
@@ -74,9 +73,3 @@ class Counts:
             a += logs.sum(axis=1)
             b += logs @ self.events[block]
         return a, b
-
-
-def blocks(n_rows: int, width: int) -> list[slice]:
-    """Cut rows into blocks, so that a temporary array of rows by `width` stays small."""
-    size = max(1, 2**17 // width)
-    return [slice(start, start + size) for start in range(0, n_rows, size)]

@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.optimize import elementwise
 
-from lib._checks import Floats, between, numbers, require, shared_index
+from lib._checks import Floats, between, not_negative, shared_index
+from lib._memory import blocks
 
-from ._counts import Counts, blocks
+from ._counts import Counts
 
 
 class Mixture(NamedTuple):
@@ -74,8 +75,7 @@ class FleetFit:
         if np.ndim(rate) == 0:
             rate = np.full(len(labels), rate)
         shared_index(units=labels.to_series(), rate=rate)
-        limit = numbers(rate, "rate")
-        require(limit >= 0, rate, "rate", "must not be negative")
+        limit = not_negative(rate, "rate")
         below = [
             special.gammainc(shape, scale * limit[rows, None]) @ self._mixture.weight
             for rows, shape, scale in self._posteriors()
