@@ -8,7 +8,7 @@ _MOST_FOR_SCIPY = 60
 
 
 def cdf(total: float, n_terms: int) -> float:
-    """Probability that `n_terms` uniform numbers sum to at most `total`, accurate far into the tail.
+    """Probability that `n_terms` uniform numbers sum to at most `total`, even far into the tail.
 
     For many terms this inverts the Laplace transform by the trapezoid rule, along a line near its
     saddle point, where the integrand is a smooth bell.

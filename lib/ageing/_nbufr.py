@@ -1,6 +1,7 @@
 """Abdul Alim's statistic for "new better than used in failure rate at t0"."""
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from lib._checks import Floats, Random, at_least_zero, not_negative, whole
@@ -31,6 +32,8 @@ def nbufr_statistic(lifetimes: ArrayLike, t0: float) -> Floats:
     >>> print(f"{nbufr_statistic([0.1, 0.6, 0.9, 1.3, 2.0], t0=0.25):.4f}")
     0.1376
     """
+    if isinstance(lifetimes, pd.DataFrame):
+        raise ValueError("lifetimes is a whole table: pass one column, or an array of samples.")
     shape = np.shape(lifetimes)
     if not shape or shape[-1] < 2:
         raise ValueError(f"lifetimes must hold two or more values a sample, but has shape {shape}.")

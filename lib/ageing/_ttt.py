@@ -1,6 +1,7 @@
 """Tests of ageing from the total time on test (TTT)."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -79,8 +80,8 @@ def ageing_test(
     """
     one_of(method, "method", ["ttt", "log"])
     one_of(alternative, "alternative", ["ageing", "improving", "two-sided"])
-    scaled, grouped = _scaled_totals(lifetimes, t0, failed)
-    uniforms = scaled[:-1]
+    totals = _scaled_totals(lifetimes, t0, failed)
+    uniforms = totals.at_failures if totals.runs_on else totals.at_failures[:-1]
     m = len(uniforms)
     if method == "ttt":
         statistic = uniforms.sum()
@@ -90,9 +91,8 @@ def ageing_test(
         rising, falling = stats.chi2.cdf(statistic, 2 * m), stats.chi2.sf(statistic, 2 * m)
     pvalue = {"ageing": rising, "improving": falling, "two-sided": 2 * min(rising, falling)}
     smallest = np.finfo(float).tiny
-    return AgeingTest(
-        float(statistic), float(np.clip(pvalue[alternative], smallest, 1)), m + 1, grouped
-    )
+    chance = float(np.clip(pvalue[alternative], smallest, 1))
+    return AgeingTest(float(statistic), chance, len(totals.at_failures), totals.grouped)
 
 
 def ttt_points(
@@ -104,22 +104,27 @@ def ttt_points(
     -------
     DataFrame
         At each failure after `t0`, the share of those ``failures`` so far, and the share of the
-        ``time_on_test``. A constant hazard follows the diagonal, and ageing bows above it.
+        ``time_on_test``. A constant hazard follows the diagonal, and ageing bows above it. If
+        items ran on after the last failure, the end of the records counts as one more point.
 
     Examples
     --------
     >>> ttt_points([1, 2, 5])["time_on_test"].tolist()
     [0.0, 0.375, 0.625, 1.0]
     """
-    scaled, _ = _scaled_totals(lifetimes, t0, failed)
-    failures = np.linspace(0, 1, len(scaled) + 1)
-    return pd.DataFrame({"failures": failures, "time_on_test": np.append(0, scaled)})
+    totals = _scaled_totals(lifetimes, t0, failed)
+    scaled = np.concatenate([[0], totals.at_failures, [1] * totals.runs_on])
+    return pd.DataFrame({"failures": np.linspace(0, 1, len(scaled)), "time_on_test": scaled})
 
 
-def _scaled_totals(
-    lifetimes: ArrayLike, t0: float, failed: ArrayLike | None
-) -> tuple[Floats, bool]:
-    """The time on test since t0 at each failure, over that at the last; and if ties were spread."""
+class _Totals(NamedTuple):
+    at_failures: Floats
+    runs_on: bool
+    grouped: bool
+
+
+def _scaled_totals(lifetimes: ArrayLike, t0: float, failed: ArrayLike | None) -> _Totals:
+    """The time on test since t0 at each failure, as a share of all the time on test."""
     times, t0 = not_negative(lifetimes, "lifetimes"), at_least_zero(t0, "t0")
     flags = failure_flags(failed, lifetimes=lifetimes)
     ages, age_of, leaving = _distinct(times)
@@ -131,25 +136,34 @@ def _scaled_totals(
             f"holds {failures[later].sum()} at {np.count_nonzero(failures[later])}. Choose a "
             "smaller t0, or wait for more failures."
         )
-    step = np.diff(ages).min()
+    step = _rounding_step(ages, failures)
     ages, failures, at_risk = ages[later], failures[later], leaving[later][::-1].cumsum()[::-1]
+    runs_on = bool(failures[-1] == 0)
 
-    widths = np.diff(ages, prepend=t0)
-    mean_life = at_risk @ widths / failures.sum()
-    coarse = step * np.sqrt(failures.sum()) > _HARMLESS_ROUNDING * mean_life
-    grouped = bool(failures.max() > 1 and coarse)
-    if not grouped:
-        totals = np.repeat(np.cumsum(at_risk * widths), failures)
-        return totals / totals[-1], False
+    lived = np.cumsum(at_risk * np.diff(ages, prepend=t0))
+    coarse = step * np.sqrt(failures.sum()) > _HARMLESS_ROUNDING * lived[-1] / failures.sum()
+    if failures.max() == 1 or not coarse:
+        return _Totals(np.repeat(lived, failures) / lived[-1], runs_on, grouped=False)
 
+    # A lone failure recorded off the grid joins the step that it falls in.
+    ends = np.flatnonzero(failures)
+    ends = ends[(failures[ends] > 1) | (np.diff(ages[ends], append=np.inf) > 0.999 * step)]
+    counted = np.append(0, failures.cumsum()[ends])
     # Rounded ages stand for whole steps, so the clock starts where the step that holds t0 does.
-    widths[0] = min(step * np.ceil(widths[0] / step - 1e-9), ages[0])
+    first = ages[ends[0]]
+    start = max(first - step * np.ceil((first - t0) / step - 1e-9), 0)
+    lived += at_risk[0] * (t0 - start)
     # As in a life table, tied failures lived half their step, and share its time on test evenly.
-    lived = np.cumsum((at_risk - np.maximum(failures - 1, 0) / 2) * widths)
-    seen = failures > 0
-    counted = np.append(0, failures[seen].cumsum())
-    totals = np.interp(np.arange(1, counted[-1] + 1), counted, np.append(0, lived[seen]))
-    return totals / totals[-1], True
+    unlived = np.cumsum((failures[ends] - 1) / 2 * np.diff(ages[ends], prepend=start))
+    totals = np.interp(np.arange(1, counted[-1] + 1), counted, np.append(0, lived[ends] - unlived))
+    return _Totals(totals / (lived[-1] - unlived[-1]), runs_on, grouped=True)
+
+
+def _rounding_step(ages: Floats, failures: np.ndarray) -> float:
+    """The smallest gap between failure ages; between the tied ones, if they are most of them."""
+    tied = failures > 1
+    mostly_tied = tied.sum() >= 2 and failures[tied].sum() > failures.sum() / 2
+    return float(np.diff(ages[tied if mostly_tied else failures > 0]).min())
 
 
 def _distinct(times: Floats) -> tuple[Floats, np.ndarray, np.ndarray]:

@@ -43,6 +43,7 @@ def test_a_far_t0_gives_zero_without_overflow():
         (lambda: nbufr_statistic([1, -2], 0), "negative.*row 1"),
         (lambda: nbufr_statistic([[1, 2], [3, np.nan]], 0), "finite"),
         (lambda: nbufr_statistic(pd.date_range("2020", periods=3), 0), "dates"),
+        (lambda: nbufr_statistic(pd.DataFrame([[5, 1], [7, 0]]), 0), "one column"),
         (lambda: nbufr_statistic([1], 0), "two or more"),
         (lambda: nbufr_null(2.5, 0), "n must be a whole"),
         (lambda: nbufr_null(5, -1), "t0"),

@@ -66,6 +66,25 @@ def test_rounding_raises_no_false_alarms(method, n, step):
 
 
 @both_methods
+def test_rounded_failures_among_unrounded_ages_raise_no_false_alarms(method):
+    rng, pvalues = np.random.default_rng(5), []
+    for _ in range(200):
+        found, seen_until = 12 * np.ceil(rng.exponential(2, 100)), 48 + rng.uniform(0, 0.1, 100)
+        found[0] = 11.9
+        times = np.minimum(found, seen_until)
+        pvalues.append(ageing_test(times, failed=found < seen_until, method=method).pvalue)
+    assert np.mean(np.less(pvalues, 0.05)) < 0.05 + 3 * 0.016
+
+
+@both_methods
+def test_a_long_quiet_run_after_early_failures_is_improvement(method):
+    times = np.array([80, 90, 95, 100, 105, 110, *[5000] * 94])
+    options = {"failed": times < 5000, "method": method}
+    assert ageing_test(times, **options).pvalue > 0.99
+    assert ageing_test(times, alternative="improving", **options).pvalue < 0.001
+
+
+@both_methods
 def test_rounded_wear_is_still_found(method):
     result = ageing_test(np.ceil(5 * np.random.default_rng(2).weibull(2, 100)), method=method)
     assert result.grouped
