@@ -13,6 +13,12 @@ parts:
       - file: chapters/ageing/02-a-statistic-for-ageing
       - file: chapters/ageing/03-size-and-power
       - file: chapters/ageing/04-second-look
+  - caption: "Part III: Repair or replace?"
+    chapters:
+      - file: chapters/leaks/01-the-homeowners-decision
+      - file: chapters/leaks/02-the-leak-rate
+      - file: chapters/leaks/03-random-arrivals
+      - file: chapters/leaks/04-second-look
   - caption: Appendices
     chapters:
       - file: chapters/appendix/ledger

@@ -36,6 +36,8 @@ def test_every_file_is_described(file):
     ("name", "rows", "column", "total"),
     [
         ("ageing/leukaemia", 40, "days", 45_380),
+        ("leaks/table5_1", 7, "rate", 3.87),
+        ("leaks/table5_2", 15, "rate", 6.51),
         ("public/aircondit7", 24, "hours", 1539),
         ("public/genfan", 70, "status", 12),
         ("public/valveSeat", 89, "status", 48),

@@ -10,6 +10,7 @@ from lib import ledger
 EXHIBITS = {
     "engines": ["Table 1", "Table 2", "Figure 1", "Figure 2"],
     "ageing": ["Percentile table", "Power table 0.25", "Power table 0.5"],
+    "leaks": [f"Table 5.{n}" for n in range(1, 6)] + [f"Figure 5.{n}" for n in range(1, 7)],
 }
 
 
@@ -37,6 +38,10 @@ def verdict(printed, ours, **options):
         ("1.0", np.nan, {}, "differs"),
         ("1.000", 1.25, {"standard_error": 0.1}, "consistent"),
         ("1.000", 1.27, {"standard_error": 0.1}, "differs"),
+        ("5", 9, {"pvalue": 0.02}, "consistent"),
+        ("5", 9, {"pvalue": 0.005}, "differs"),
+        ("1.00", 1.05, {"rounding": 0.045}, "reproduced"),
+        ("1.00", 1.06, {"rounding": 0.045}, "differs"),
         (pd.Series(["1.0", None]), [1, np.nan], {}, "reproduced"),
         (pd.Series(["1.0", None]), [1, 2], {}, "differs"),
         (pd.Series({"a": "1", "b": "2"}), pd.Series({"b": 2, "a": 1}), {}, "reproduced"),

@@ -9,7 +9,7 @@ import pandas as pd
 from lib._html import Html
 from lib._paths import current_book
 
-from ._entry import METADATA_KEY, anchor, card
+from ._entry import METADATA_KEY, anchor, card, paragraphs
 
 
 def collect(book: str | Path | None = None) -> pd.DataFrame:
@@ -51,7 +51,7 @@ def listing(rows: pd.DataFrame) -> Html:
         card(
             f'<a href="../../{escape(row.notebook)}#{anchor(row.item)}">{escape(row.item)}</a>',
             row.verdict,
-            f"<p>{escape(row.finding)}</p>",
+            paragraphs(row.finding),
         )
         for row in rows.itertuples()
     ]

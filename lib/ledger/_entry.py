@@ -42,12 +42,16 @@ class Entry:
         return self
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, str], dict[str, Any]]:
-        body = f"<p>{escape(self.finding)}</p>{self.evidence}"
+        body = paragraphs(self.finding) + self.evidence
         html = card(
             f'<span id="{anchor(self.item)}">{escape(self.item)}</span>', self.verdict, body
         )
         record = {"item": self.item, "verdict": self.verdict, "finding": self.finding}
         return {"text/plain": repr(self), "text/html": html}, {METADATA_KEY: record}
+
+
+def paragraphs(text: str) -> str:
+    return "".join(f"<p>{escape(line)}</p>" for line in text.splitlines())
 
 
 def anchor(item: str) -> str:

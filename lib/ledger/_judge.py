@@ -25,6 +25,8 @@ def compare(
     *,
     expect: str,
     standard_error: Any = None,
+    pvalue: Any = None,
+    rounding: Any = None,
     decimals: int | None = None,
     note: str = "",
 ) -> Entry:
@@ -46,6 +48,11 @@ def compare(
         less than one unit of the last printed place from ours. With it the values are
         ``consistent`` if none lies further than rounding and chance allow, at a level of 1% shared
         among them (Bonferroni).
+    pvalue : like `ours`, optional
+        In place of `standard_error`, for a result whose sampling distribution is far from normal:
+        the two-sided chance of a value as extreme as the printed one.
+    rounding : like `ours`, optional
+        How far ours could move because the printed inputs that it comes from are rounded.
     decimals : int, optional
         The precision of a column whose trailing zeros were dropped. It can only tighten the check.
     note : str
@@ -72,24 +79,18 @@ def compare(
         "diff.": [_fixed(v, p + 1, "+") for v, p in zip(gap, places, strict=True)],
     }
     count = int((~both_missing).sum())
-    if standard_error is None:
-        # The factor keeps a gap of exactly one unit from passing through rounding error.
-        allowed, verdict, rule = unit * (1 - 1e-6), "reproduced", "to the printed precision"
-    else:
-        error = _matched(standard_error, printed, "standard_error")
-        if not np.all(both_missing | (np.isfinite(error) & (error >= 0))):
-            raise ValueError("standard_error must be finite and not negative.")
-        limit = stats.norm.isf(FALSE_CHARGE / 2 / count)
-        allowed, verdict = limit * error + unit / 2, "consistent"
-        rule = f"within {limit:.1f} standard errors"
-        shown["s.e."] = [_fixed(v, p + 1) for v, p in zip(error, places, strict=True)]
+    strain, rule, column = _strain(gap, unit, printed, count, standard_error, pvalue, rounding)
+    for name, values in column.items():
+        digits = places + 1 if name == "s.e." else np.full_like(places, 3)
+        shown[name] = [_fixed(v, p) for v, p in zip(values, digits, strict=True)]
+    verdict = "consistent" if column else "reproduced"
 
-    misses = ~(np.abs(gap) <= allowed) & ~both_missing
+    misses = ~(strain < 1) & ~both_missing
     if count == 1:
         finding = f"The value {'does not agree' if misses.any() else 'agrees'} {rule}."
     else:
         finding = f"{count - misses.sum()} of {count} values agree {rule}."
-    evidence = _evidence(pd.DataFrame(shown, index=text.index), misses, np.abs(gap) / allowed)
+    evidence = _evidence(pd.DataFrame(shown, index=text.index), misses, strain)
     entry = Entry(
         item, "differs" if misses.any() else verdict, f"{finding} {note}".strip(), evidence
     )
@@ -99,7 +100,7 @@ def compare(
 def claim(item: str, printed: str, ours: str, *, holds: bool, expect: str) -> Entry:
     """Judge a statement or formula. `holds` is the computed test of the printed version."""
     verdict = "reproduced" if _computed(holds, "holds") else "differs"
-    return Entry(item, verdict, f"The study: {printed} We find: {ours}").expecting(expect)
+    return Entry(item, verdict, f"The study: {printed}\nWe find: {ours}").expecting(expect)
 
 
 def inputs(item: str, checks: Mapping[str, bool]) -> Entry:
@@ -119,6 +120,36 @@ def redrawn(item: str, note: str) -> Entry:
 def unrecoverable(item: str, note: str) -> Entry:
     """Enter a result that cannot be rebuilt, saying which input is missing."""
     return Entry(item, "unrecoverable", note)
+
+
+def _strain(
+    gap: np.ndarray,
+    unit: np.ndarray,
+    printed: Any,
+    count: int,
+    standard_error: Any,
+    pvalue: Any,
+    rounding: Any,
+) -> tuple[np.ndarray, str, dict[str, np.ndarray]]:
+    """Each gap as a share of what is allowed, the rule in words, and any column to show."""
+    options = {"standard_error": standard_error, "pvalue": pvalue, "rounding": rounding}
+    given = {name: _matched(v, printed, name) for name, v in options.items() if v is not None}
+    if len(given) > 1:
+        raise ValueError(f"Give only one of {', '.join(given)}.")
+    for name, values in given.items():
+        if not np.all(np.isnan(gap) | (np.isfinite(values) & (values >= 0))):
+            raise ValueError(f"{name} must be finite and not negative.")
+    level = FALSE_CHARGE / count
+    if pvalue is not None:
+        chance = given["pvalue"]
+        return level / np.maximum(chance, 1e-300), "within chance", {"p": chance}
+    if standard_error is not None:
+        error, limit = given["standard_error"], stats.norm.isf(level / 2)
+        strain = np.abs(gap) / (limit * error + unit / 2)
+        return strain, f"within {limit:.1f} standard errors", {"s.e.": error}
+    # The factor keeps a gap of exactly one unit from passing through floating-point error.
+    allowed = unit * (1 - 1e-6) + given.get("rounding", 0)
+    return np.abs(gap) / allowed, "to the printed precision" + " of the inputs" * bool(given), {}
 
 
 def _computed(holds: bool, name: str) -> bool:

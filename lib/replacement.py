@@ -1,0 +1,186 @@
+"""When to stop repairing a system and replace it.
+
+`discount_rate` is a fraction for each unit of the rate's time: 0.065 for 6.5% a year, with ages in
+years. A payment t units away is worth ``(1 + discount_rate) ** -t`` of itself now.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lib import nhpp
+from lib._checks import Floats, at_least_zero, between, require, whole
+from lib.rates import Rate
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """The best rule: repair until `age`, then replace at the next failure.
+
+    Attributes
+    ----------
+    age : float
+        Infinite if it is best never to replace.
+    cost, never_cost : float
+        The expected present cost of that rule, and of repairing for ever. The second is infinite
+        if failures grow faster than money is discounted.
+    """
+
+    age: float
+    cost: float
+    never_cost: float
+
+    @property
+    def saving(self) -> float:
+        return self.never_cost - self.cost
+
+
+def threshold_gap(repair_cost: float, replacement_cost: float, discount_rate: float) -> float:
+    """The wait for the next failure at which repairing and replacing now cost the same.
+
+    Examples
+    --------
+    >>> print(f"{threshold_gap(500, 3500, 0.065):.4f}")
+    2.1204
+    """
+    _check_costs(repair_cost, replacement_cost)
+    return float(np.log1p(repair_cost / replacement_cost) / _force(discount_rate))
+
+
+def present_worth(amount: ArrayLike, time: ArrayLike, discount_rate: float) -> Floats:
+    """What each `amount`, paid after its `time`, is worth now. At time ``inf`` it is worth 0.
+
+    Examples
+    --------
+    >>> present_worth(121, [0, 2], 0.1).round(6).tolist()
+    [121.0, 100.0]
+    """
+    amounts, times = np.asarray(amount, dtype=float), np.asarray(time)
+    if times.dtype.kind not in "iuf":
+        raise ValueError("time must be plain numbers, not dates or text.")
+    require(np.isfinite(amounts), amounts, "amount", "must be finite")
+    require(times >= 0, times, "time", "must be zero or more")
+    return amounts * np.exp(-_force(discount_rate) * times)
+
+
+def expected_cost(
+    rate: Rate,
+    repair_cost: float,
+    replacement_cost: float,
+    discount_rate: float,
+    *,
+    at_age: ArrayLike | None = None,
+    after_age: ArrayLike | None = None,
+    at_failure: int | None = None,
+    renew: bool = False,
+    now: float = 0,
+) -> Floats:
+    """The exact expected present cost of a rule. With no rule, the system is never replaced.
+
+    A failure that triggers the replacement is not also repaired.
+
+    Parameters
+    ----------
+    rate : Rate
+        The rate of failures, which a repair does not change.
+    repair_cost, replacement_cost, discount_rate : float
+        All positive.
+    at_age : float or array_like, optional
+        Replace on reaching this age.
+    after_age : float or array_like, optional
+        Replace at the first failure after this age.
+    at_failure : int, optional
+        Replace at this failure, counting from `now`.
+    renew : bool
+        Count the new system's costs too, under the same rule, and so on for ever. Without it,
+        costs stop at the replacement, which flatters replacing.
+    now : float
+        The system's present age. Earlier costs are left out.
+
+    Examples
+    --------
+    >>> from lib.rates import PowerRate
+    >>> print(f"{expected_cost(PowerRate(2, 10), 500, 3500, 0.065, after_age=20):.0f}")
+    1773
+    """
+    _check_costs(repair_cost, replacement_cost)
+    force, now = _force(discount_rate), at_least_zero(now, "now")
+    if sum(rule is not None for rule in (at_age, after_age, at_failure)) > 1:
+        raise ValueError("Give only one of at_age, after_age and at_failure.")
+    if force * now > 20:
+        raise ValueError(f"now is {now:g}: is it in the unit of time of discount_rate?")
+
+    def discount(wait: Floats | float) -> Floats:
+        return np.exp(-force * wait)
+
+    def cycle(start: float) -> tuple[Floats, Floats]:
+        """The cost up to the replacement, and the expected discount factor when it comes."""
+        if at_failure is not None:
+            failures = np.arange(1, whole(at_failure, "at_failure") + 1)
+            factors = nhpp.expect(discount, rate, failures, after=start)
+            return repair_cost * factors[:-1].sum() + replacement_cost * factors[-1], factors[-1]
+        limit = next((age for age in (at_age, after_age) if age is not None), np.inf)
+        reachable = np.isfinite(rate.cumulative(limit)) & np.isfinite(limit)
+        age = np.maximum(limit, start)
+        repairs = (rate.discounted(age, force) - rate.discounted(start, force)) / discount(start)
+        factor = discount(age - start)
+        if after_age is not None:
+            factor = factor * nhpp.expect(discount, rate, after=np.where(reachable, age, 0))
+        return repair_cost * repairs + replacement_cost * factor, factor
+
+    cost, factor = cycle(now)
+    if not renew:
+        return cost
+    new_cost, new_factor = cycle(0) if now else (cost, factor)
+    with np.errstate(divide="ignore"):
+        return cost + factor * np.where(factor > 0, new_cost, 0) / (1 - new_factor)
+
+
+def best_replacement(
+    rate: Rate,
+    repair_cost: float,
+    replacement_cost: float,
+    discount_rate: float,
+    *,
+    renew: bool = False,
+    now: float = 0,
+) -> Replacement:
+    """The age after which the next failure should bring a replacement.
+
+    For a rate that never falls, no other rule costs less. The arguments are `expected_cost`'s.
+
+    Examples
+    --------
+    >>> from lib.rates import PowerRate
+    >>> print(f"{best_replacement(PowerRate(2, 10), 500, 3500, 0.065).age:.1f}")
+    16.8
+    """
+    case = rate, repair_cost, replacement_cost, discount_rate
+    never = float(expected_cost(*case, now=now))
+    # Past this age a payment is worth under a millionth of itself.
+    horizon = now + 14 / _force(discount_rate)
+    ages = np.unique([0, now, *np.geomspace(1e-6, 1, 100) * horizon, *rate.jumps])
+    ages = ages if renew else ages[ages >= now]
+    # A rule is judged on a new system, so that one age serves the present system and all later.
+    judged_at = 0 if renew else now
+    for _ in range(5):
+        costs = expected_cost(*case, after_age=ages, renew=renew, now=judged_at)
+        # Ages tie where no failure can come between them. The latest is the one to quote.
+        best = np.flatnonzero(costs <= costs.min() * (1 + 1e-14))[-1]
+        age = float(ages[best])
+        ages = np.linspace(ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)], 17)
+    cost = float(expected_cost(*case, after_age=age, renew=renew, now=now))
+    if cost >= never * (1 - 1e-6):
+        return Replacement(np.inf, never, never)
+    return Replacement(age, cost, never)
+
+
+def _check_costs(repair_cost: float, replacement_cost: float) -> None:
+    between(repair_cost, "repair_cost", 0, np.inf)
+    between(replacement_cost, "replacement_cost", 0, np.inf)
+
+
+def _force(discount_rate: float) -> float:
+    """The continuous rate of discount."""
+    return float(np.log1p(between(discount_rate, "discount_rate (0.065 for 6.5%)", 0, 1)))
