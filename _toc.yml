@@ -19,6 +19,12 @@ parts:
       - file: chapters/leaks/02-the-leak-rate
       - file: chapters/leaks/03-random-arrivals
       - file: chapters/leaks/04-second-look
+  - caption: "Part IV: How long is left?"
+    chapters:
+      - file: chapters/tubes/01-from-wear-to-failure
+      - file: chapters/tubes/02-simulating-the-furnace
+      - file: chapters/tubes/03-the-reference-tables
+      - file: chapters/tubes/04-second-look
   - caption: Appendices
     chapters:
       - file: chapters/appendix/ledger

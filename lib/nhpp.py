@@ -13,9 +13,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import integrate, special, stats
 
-from lib._checks import Floats, Random, one_of, whole
+from lib._checks import Floats, Random, one_of, require, whole
 from lib._memory import blocks, fits_in_memory
 from lib.rates import Rate, StepRate
+from lib.rates._models import require_rate
 
 
 def simulate_arrivals(
@@ -44,7 +45,7 @@ def simulate_arrivals(
     >>> simulate_arrivals(StepRate([1], [2.0]), 3, 10_000, rng=1).mean(axis=0).round(1).tolist()
     [0.5, 1.0, 1.5]
     """
-    _require_rate(rate)
+    require_rate(rate)
     one_of(method, "method", ["inversion", "thinning"])
     n_arrivals, n_paths = whole(n_arrivals, "n_arrivals"), whole(n_paths, "n_paths")
     fits_in_memory(n_arrivals * n_paths, f"{n_paths:,} paths of {n_arrivals:,} arrivals")
@@ -68,7 +69,7 @@ def arrival_distribution(rate: Rate, k: int) -> Any:
     >>> print(f"{arrival_distribution(StepRate([1], [2.0]), 1).cdf(0.5):.3f}")
     0.632
     """
-    _require_rate(rate)
+    require_rate(rate)
     count = stats.gamma(whole(k, "k"))
 
     class Arrival(stats.rv_continuous):  # type: ignore[misc]
@@ -102,7 +103,7 @@ def arrival_summary(rate: Rate, n_arrivals: int) -> pd.DataFrame:
     >>> arrival_summary(StepRate([1], [2.0]), 2)["mean"].round(6).tolist()
     [0.5, 1.0]
     """
-    _require_rate(rate)
+    require_rate(rate)
     n_arrivals = whole(n_arrivals, "n_arrivals")
     fits_in_memory(10 * n_arrivals, f"a summary of {n_arrivals:,} arrivals")
     k = np.arange(1, n_arrivals + 1)
@@ -117,13 +118,16 @@ def expect(
 ) -> Floats:
     """The exact mean of ``function(wait)``, for the wait from age `after` to the k-th next arrival.
 
-    `k` and `after` broadcast against each other.
+    `function` must be smooth; for the chance of a short wait use `arrival_distribution`. `k` and
+    `after` broadcast against each other.
 
     Examples
     --------
     >>> print(f"{expect(np.square, StepRate([1], [2.0])):.3f}")
     0.500
     """
+    require_rate(rate)
+    require((np.asarray(k) >= 1) & (np.asarray(k) % 1 == 0), k, "k", "must be whole, 1 or more")
     k, after = (values[..., None] for values in np.broadcast_arrays(k, after))
     start = rate.cumulative(after)
     low, high = special.gammaincinv(k, 1e-30), special.gammainccinv(k, 1e-100)
@@ -138,12 +142,10 @@ def expect(
     pieces = integrate.tanhsinh(
         integrand, edges[..., :-1], edges[..., 1:], args=(k, start, after), minlevel=4, maxlevel=5
     )
-    return np.where(np.diff(edges) > 1e-13 * edges[..., 1:], pieces.integral, 0).sum(axis=-1)
-
-
-def _require_rate(rate: Rate) -> None:
-    if not isinstance(rate, Rate):
-        raise ValueError(f"rate must come from lib.rates, such as a StepRate, but is {rate!r}.")
+    total = np.where(np.diff(edges) > 1e-13 * edges[..., 1:], pieces.integral, 0).sum(axis=-1)
+    if np.isfinite(rate.cumulative(np.inf)) and np.isinf(at_never := function(np.array(np.inf))):
+        return np.full_like(total, at_never)
+    return total
 
 
 def _moments(rate: Rate, k: np.ndarray) -> Floats:

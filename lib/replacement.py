@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from lib import nhpp
 from lib._checks import Floats, at_least_zero, between, require, whole
 from lib.rates import Rate
+from lib.rates._models import require_rate
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ def expected_cost(
     >>> print(f"{expected_cost(PowerRate(2, 10), 500, 3500, 0.065, after_age=20):.0f}")
     1773
     """
+    require_rate(rate)
     _check_costs(repair_cost, replacement_cost)
     force, now = _force(discount_rate), at_least_zero(now, "now")
     if sum(rule is not None for rule in (at_age, after_age, at_failure)) > 1:
@@ -169,7 +171,8 @@ def best_replacement(
         # Ages tie where no failure can come between them. The latest is the one to quote.
         best = np.flatnonzero(costs <= costs.min() * (1 + 1e-14))[-1]
         age = float(ages[best])
-        ages = np.linspace(ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)], 17)
+        before, after = ages[max(best - 1, 0)], ages[min(best + 1, len(ages) - 1)]
+        ages = np.unique([np.linspace(before, age, 9), np.linspace(age, after, 9)])
     cost = float(expected_cost(*case, after_age=age, renew=renew, now=now))
     if cost >= never * (1 - 1e-6):
         return Replacement(np.inf, never, never)

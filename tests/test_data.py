@@ -38,6 +38,8 @@ def test_every_file_is_described(file):
         ("ageing/leukaemia", 40, "days", 45_380),
         ("leaks/table5_1", 7, "rate", 3.87),
         ("leaks/table5_2", 15, "rate", 6.51),
+        ("tubes/table3", 4, "L1", 4.16),
+        ("tubes/printed_appendix4_iterations", 770, "rupture", 2_360_580),
         ("public/aircondit7", 24, "hours", 1539),
         ("public/genfan", 70, "status", 12),
         ("public/valveSeat", 89, "status", 48),

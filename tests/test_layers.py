@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-STATISTICS = "ageing, gamma_poisson, nhpp, rates, replacement"
+STATISTICS = "ageing, degradation, gamma_poisson, lifetimes, nhpp, rates, replacement"
 
 
 def test_the_statistics_load_no_plotting_or_book_code():

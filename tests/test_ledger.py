@@ -11,6 +11,8 @@ EXHIBITS = {
     "engines": ["Table 1", "Table 2", "Figure 1", "Figure 2"],
     "ageing": ["Percentile table", "Power table 0.25", "Power table 0.5"],
     "leaks": [f"Table 5.{n}" for n in range(1, 6)] + [f"Figure 5.{n}" for n in range(1, 7)],
+    "tubes": [f"{kind} {n}" for kind in ("Table", "Figure") for n in range(1, 8)]
+    + [f"Appendix {n}" for n in range(1, 5)],
 }
 
 

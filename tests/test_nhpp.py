@@ -72,3 +72,9 @@ def test_the_mean_over_steps_is_the_area_under_the_survival_curve():
 def test_bad_input_is_named(arguments, options, message):
     with pytest.raises(ValueError, match=message):
         nhpp.simulate_arrivals(*arguments, **options)
+
+
+def test_the_mean_wait_is_infinite_if_nothing_may_come():
+    assert nhpp.expect(lambda wait: wait, ExponentialRate(1, -0.5)) == np.inf
+    with pytest.raises(ValueError, match="k must be whole"):
+        nhpp.expect(np.sqrt, RATES[0], k=0)

@@ -148,3 +148,11 @@ def test_a_known_truth_is_recovered_counting_units_without_events(truth):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_likely_mistakes_are_pointed_out(valves):
+    times, _, unit = valves
+    with pytest.warns(UserWarning, match="Only the 24 units that had events"):
+        fit_event_times(times, 761, unit=unit)
+    with pytest.warns(UserWarning, match="calendar years"):
+        fit_event_times([2001, 2005, 2012], 2015)

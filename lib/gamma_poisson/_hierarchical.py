@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from lib._checks import Floats
+from lib._quadrature import condense, legendre_rule
 
 from ._counts import Counts
 from ._empirical import NoSpreadWarning, fit_counts
 from ._fit import FleetFit, Mixture
-from ._quadrature import condense, legendre_rule
 
 # Standard deviations of the default priors' logarithms.
 _LOG_ALPHA_SD = 1.5

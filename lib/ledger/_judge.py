@@ -191,7 +191,11 @@ def _parse(entry: Any) -> tuple[float, int]:
 
 
 def _fixed(value: float, places: float, sign: str = "") -> str:
-    return "–" if np.isnan(value) else f"{value:{sign}z.{max(int(places), 0)}f}"
+    if np.isnan(value):
+        return "–"
+    text = f"{value:{sign}z.{max(int(places), 0)}f}"
+    # A long row of zeros in a difference would not fit on a phone.
+    return f"{float(text):+.0e}" if sign and 0 < abs(float(text)) < 1e-6 else text
 
 
 def _evidence(rows: pd.DataFrame, misses: np.ndarray, strain: np.ndarray) -> str:

@@ -1,5 +1,6 @@
 """Rates estimated from the ages at which events happened."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,7 @@ from scipy import optimize, special
 
 from lib._checks import Floats, between, column, not_negative, one_of, require, shared_index
 
-from ._models import ExponentialRate, PowerRate
+from ._models import ExponentialRate, PowerRate, warn_if_calendar_years
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ def fit_event_times(
     last = ends.max()
     if ages.min() == last or not ages.any():
         raise ValueError("times are all at the start or all at the end, so no rate fits best.")
+    warn_if_calendar_years(ages, "times")
     if model == "exponential":
         return _fit_exponential(ages / last, ends[ends > 0] / last, last)
     require(ages > 0, times, "times", "must be above 0 for the power model (try 'exponential')")
@@ -112,6 +114,13 @@ def _records(times: ArrayLike, end: Any, unit: ArrayLike | None) -> tuple[Floats
         require(~ends.index.duplicated(), ends, "end", "must list each unit once")
     elif np.ndim(end) == 0 and not isinstance(end, Mapping):
         ends = pd.Series(between(end, "end", 0, np.inf), labels.unique() if len(ages) else [0])
+        # With so few events a unit, chance alone should have left some unit with none.
+        if unit is not None and len(ends) > 1 and len(ends) * np.exp(-len(ages) / len(ends)) > 1:
+            warnings.warn(
+                f"Only the {len(ends)} units that had events are counted. If others had none, "
+                "the rate is too high: pass end as a dict that lists every unit.",
+                stacklevel=3,
+            )
     else:
         raise ValueError("end must be one number, or, with unit=, a dict or Series by unit label.")
     limits, owner = not_negative(ends, "end"), ends.index.get_indexer(labels)

@@ -6,7 +6,7 @@ from scipy import optimize
 
 from lib._checks import not_negative, numbers, require, shared_index
 
-from ._models import ExponentialRate
+from ._models import ExponentialRate, warn_if_calendar_years
 
 
 def fit_exponential_rate(ages: ArrayLike, rates: ArrayLike) -> ExponentialRate:
@@ -34,6 +34,7 @@ def fit_exponential_rate(ages: ArrayLike, rates: ArrayLike) -> ExponentialRate:
     require(observed > 0, rates, "rates", rule)
     if len(np.unique(t)) < 2:
         raise ValueError("ages must hold at least two different values to show any growth.")
+    warn_if_calendar_years(t, "ages")
     centre, width = t.mean(), np.ptp(t)
     # The dual of the thesis's linear programme has two constraints, however many points there
     # are. Its multipliers are the line's intercept and slope.

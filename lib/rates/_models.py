@@ -1,5 +1,6 @@
 """Three shapes of rate behind one interface."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -44,6 +45,17 @@ class Rate(ABC):
     def _inverse(self, count: Floats) -> Floats: ...
     @abstractmethod
     def _discounted(self, age: Floats, force: float) -> Floats: ...
+
+
+def require_rate(rate: Rate) -> None:
+    if not isinstance(rate, Rate):
+        raise ValueError(f"rate must be a Rate from lib.rates, but is a {type(rate).__name__}.")
+
+
+def warn_if_calendar_years(ages: Floats, name: str) -> None:
+    if ages.min() >= 1900 and ages.max() <= 2100:
+        message = f"{name} looks like calendar years, but must be ages, counted from new."
+        warnings.warn(message, stacklevel=3)
 
 
 def _evaluate(formula: Callable[[Floats], Floats], values: ArrayLike, name: str) -> Floats:

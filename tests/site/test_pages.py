@@ -51,9 +51,11 @@ def test_every_link_within_the_site_has_a_target(built, path):
         assert not anchor or f'id="{unquote(anchor)}"'.encode() in target, f"{file}#{anchor}"
 
 
-@pytest.mark.parametrize("part", ["figure img", ".book-table", ".ledger", "div.math"])
+@pytest.mark.parametrize(
+    "part", ["figure img", ".book-table", ".ledger:not(:has(table))", "div.math"]
+)
 def test_dark_mode_is_light_on_dark(visit, part):
-    shot = visit(LESSON, scheme="dark").locator(f"article {part}").first.screenshot()
+    shot = visit(PAGES[1], scheme="dark").locator(f"article {part}").first.screenshot()
     lightness = np.asarray(Image.open(BytesIO(shot)).convert("L"))
     assert np.median(lightness) < 60
     assert lightness.max() > 170

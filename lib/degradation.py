@@ -1,0 +1,221 @@
+"""From measurements of wear to failure times, and from one unit's life to a system's."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import integrate, special, stats
+
+from lib._checks import (
+    Floats,
+    between,
+    column,
+    not_negative,
+    numbers,
+    one_of,
+    require,
+    shared_index,
+    whole,
+)
+from lib.lifetimes import LifeFit
+
+
+def fit_paths(
+    unit: ArrayLike,
+    time: ArrayLike,
+    value: ArrayLike,
+    *,
+    threshold: float,
+    model: str = "linear",
+    direction: str | None = None,
+) -> pd.DataFrame:
+    """Fit a line to each unit's readings by least squares, and find where it meets the threshold.
+
+    Parameters
+    ----------
+    unit, time, value : array_like
+        One row for each reading, in any order. Units may have different numbers of readings.
+    threshold : float
+        The value at which a unit fails.
+    model : {"linear", "exponential", "power"}
+        The line is fitted to value against time, log value against time, or log against log.
+    direction : {"rising", "falling"}, optional
+        The way to failure. By default it is towards the threshold from where each unit starts.
+        Give it if some units were already past the threshold when first read.
+
+    Returns
+    -------
+    DataFrame
+        A row a unit, in order of first appearance. ``intercept``, ``slope`` and ``r_squared`` are
+        on the scale of the fit. ``failure_time`` is ``inf`` for a unit that is level or moving
+        away from the threshold. ``last_time`` is that of its last reading.
+
+    Raises
+    ------
+    ValueError
+        Naming a unit that was read at only one time, or has no logarithm where one is needed.
+
+    Examples
+    --------
+    >>> paths = fit_paths(list("aabb"), [0, 1, 0, 1], [9, 8, 9, 10], threshold=5)
+    >>> paths["failure_time"].to_dict()
+    {'a': 4.0, 'b': inf}
+    """
+    one_of(model, "model", ["linear", "exponential", "power"])
+    shared_index(unit=unit, time=time, value=value)
+    labels = column(unit, "unit")
+    require(labels.notna(), labels, "unit", "must be given in every row")
+    if labels.empty:
+        raise ValueError("unit, time and value hold no readings.")
+    owner, names = pd.factorize(labels)
+    x, y = not_negative(time, "time"), numbers(value, "value")
+    times = pd.Series(x).groupby(owner).agg(["min", "max"])
+    if len(lone := names[times["min"] == times["max"]]):
+        raise ValueError(
+            f"A line needs readings at two different times, which {_named(lone)} lacks."
+        )
+
+    limit = between(threshold, "threshold", -np.inf, np.inf)
+    start = times["min"].to_numpy()
+    if model != "linear":
+        y = _log(y, "value", model, names, owner)
+        limit = np.log(between(threshold, f"threshold of the {model} model", 0, np.inf))
+    if model == "power":
+        x, start = _log(x, "time", model, names, owner), np.log(start)
+
+    intercept, slope, r_squared = _lines(owner, x, y)
+    to_go = limit - (intercept + slope * start)
+    way = _way_to_failure(to_go, slope, direction, names)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        crossing = np.where(slope * way > 0, (limit - intercept) / slope, np.inf)
+        # A unit that is already past the threshold has failed by its first reading at the latest.
+        crossing = np.where(to_go * way <= 0, np.minimum(crossing, start), crossing)
+        failure_time = np.exp(crossing) if model == "power" else np.maximum(crossing, 0)
+    fits = {"intercept": intercept, "slope": slope, "r_squared": r_squared}
+    ends = {"failure_time": failure_time, "last_time": times["max"].to_numpy()}
+    return pd.DataFrame(fits | ends, pd.Index(names, name="unit"))
+
+
+def system_life(life: Any, n_units: int, n_failed: int) -> Any:
+    """The exact distribution of the age at which `n_failed` of `n_units` have failed.
+
+    Parameters
+    ----------
+    life : frozen scipy.stats distribution
+        The life of one unit. Units are independent, start together and are not replaced.
+    n_units, n_failed : int
+
+    Returns
+    -------
+    A frozen SciPy distribution.
+
+    Examples
+    --------
+    >>> print(f"{system_life(stats.expon(scale=100), n_units=4, n_failed=1).mean():.1f}")
+    25.0
+    """
+    if not hasattr(life, "pdf") or callable(life):
+        raise ValueError("life must be a frozen distribution, such as a fit's .distribution.")
+    share = _share_failed(n_units, n_failed)
+    spared = stats.beta(*share.args[::-1])
+
+    class SystemLife(stats.rv_continuous):  # type: ignore[misc]
+        def _cdf(self, age: Floats) -> Floats:
+            return share.cdf(life.cdf(age))
+
+        def _sf(self, age: Floats) -> Floats:
+            return spared.cdf(life.sf(age))
+
+        def _pdf(self, age: Floats) -> Floats:
+            return share.pdf(life.cdf(age)) * life.pdf(age)
+
+        def _ppf(self, p: Floats) -> Floats:
+            return life.ppf(special.betaincinv(*share.args, p))
+
+        def _isf(self, p: Floats) -> Floats:
+            failed = special.betainccinv(*share.args, p)
+            return np.where(
+                failed < 0.5, life.ppf(failed), life.isf(special.betaincinv(*spared.args, p))
+            )
+
+        def _stats(self) -> tuple[float, float, None, None]:
+            middle = self._ppf(np.array(0.5))
+
+            def both_tails(p: Floats, power: Floats) -> Floats:
+                return (self._ppf(p) - middle) ** power + (self._isf(p) - middle) ** power
+
+            shift, square = integrate.tanhsinh(
+                both_tails, 1e-60, 0.5, args=([1, 2],), minlevel=4, maxlevel=5
+            ).integral
+            return middle + shift, square - shift**2, None, None
+
+    low, high = life.support()
+    return SystemLife(a=low, b=high, name="system life")()
+
+
+def system_life_interval(
+    fit: LifeFit, n_units: int, n_failed: int, *, level: float = 0.95
+) -> tuple[float, float]:
+    """An interval for a system's life that allows for the error in the fitted life of a unit.
+
+    The system's units are taken to be fresh draws, apart from those that were fitted.
+
+    Examples
+    --------
+    >>> from lib.lifetimes import fit_life
+    >>> fit = fit_life([90, 96, 100, 104, 110], family="normal")
+    >>> [round(age) for age in system_life_interval(fit, n_units=1, n_failed=1)]
+    [77, 123]
+    """
+    return fit.interval(_share_failed(n_units, n_failed), level=level)
+
+
+def _share_failed(n_units: int, n_failed: int) -> Any:
+    """The distribution of one unit's cdf at the moment of the system's failure."""
+    n, k = whole(n_units, "n_units"), whole(n_failed, "n_failed")
+    if k > n:
+        raise ValueError(f"n_failed is {k}, which is more than n_units, {n}.")
+    return stats.beta(k, n - k + 1)
+
+
+def _lines(owner: np.ndarray, x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+    size = np.bincount(owner)
+    x_mean, y_mean = np.bincount(owner, x) / size, np.bincount(owner, y) / size
+    dx, dy = x - x_mean[owner], y - y_mean[owner]
+    xx, xy, yy = (np.bincount(owner, product) for product in (dx * dx, dx * dy, dy * dy))
+    # Rounding error must not give a level unit a slope, and so a failure time.
+    noise = 1e-13 * np.sqrt(yy + size * y_mean**2)
+    xy[np.abs(xy) <= noise * np.sqrt(xx)] = 0
+    r_squared = np.divide(xy * xy / xx, yy, out=np.ones_like(yy), where=np.sqrt(yy) > noise)
+    return y_mean - xy / xx * x_mean, xy / xx, np.minimum(r_squared, 1)
+
+
+def _way_to_failure(to_go: Floats, slope: Floats, direction: str | None, names: Any) -> Floats:
+    """For each unit, 1 if it fails by rising and -1 if by falling."""
+    if direction is not None:
+        one_of(direction, "direction", ["rising", "falling"])
+        return np.full_like(to_go, 1 if direction == "rising" else -1)
+    way = np.sign(to_go)
+    if len(odd := names[(way * np.sign(way.sum()) < 0) & (slope * way <= 0)]):
+        warnings.warn(
+            f"Unlike most, {_named(odd)} starts on the far side of the threshold and stays there. "
+            "It is taken never to fail; if it has failed already, pass direction=.",
+            stacklevel=3,
+        )
+    return way
+
+
+def _log(values: Floats, name: str, model: str, names: Any, owner: np.ndarray) -> Floats:
+    if (bad := values <= 0).any():
+        raise ValueError(
+            f"The {model} model takes the logarithm of {name}, but "
+            f"{_named(names[np.unique(owner[bad])])} has {values[bad][0]:g} (row {bad.argmax()})."
+        )
+    return np.log(values)
+
+
+def _named(units: pd.Index) -> str:
+    others = f" (and {len(units) - 1} more)" if len(units) > 1 else ""
+    return f"unit {units[:1].tolist()[0]!r}{others}"
