@@ -7,24 +7,28 @@ parts:
       - file: chapters/engines/02-borrowing-strength
       - file: chapters/engines/03-the-hierarchical-model
       - file: chapters/engines/04-second-look
+      - file: chapters/engines/05-your-data
   - caption: "Part II: Does it age?"
     chapters:
       - file: chapters/ageing/01-what-ageing-means
       - file: chapters/ageing/02-a-statistic-for-ageing
       - file: chapters/ageing/03-size-and-power
       - file: chapters/ageing/04-second-look
+      - file: chapters/ageing/05-your-data
   - caption: "Part III: Repair or replace?"
     chapters:
       - file: chapters/leaks/01-the-homeowners-decision
       - file: chapters/leaks/02-the-leak-rate
       - file: chapters/leaks/03-random-arrivals
       - file: chapters/leaks/04-second-look
+      - file: chapters/leaks/05-your-data
   - caption: "Part IV: How long is left?"
     chapters:
       - file: chapters/tubes/01-from-wear-to-failure
       - file: chapters/tubes/02-simulating-the-furnace
       - file: chapters/tubes/03-the-reference-tables
       - file: chapters/tubes/04-second-look
+      - file: chapters/tubes/05-your-data
   - caption: Appendices
     chapters:
       - file: chapters/appendix/ledger

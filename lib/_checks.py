@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Random = int | np.random.Generator | None
 
+SPREADSHEET_ROW = "spreadsheet row"
+
 _Real = int | float | np.integer | np.floating
 _TIME_KINDS = {"date", "datetime", "datetime64", "time", "timedelta", "timedelta64", "period"}
 
@@ -26,6 +28,8 @@ def require(good: ArrayLike, values: Any, name: str, rule: str) -> None:
 
 def row_name(values: Any, position: int) -> str:
     """Name a row by its label if it has one, and by its position from 0."""
+    if isinstance(values, pd.Series) and values.index.name == SPREADSHEET_ROW:
+        return f"row {values.index[position]}"
     if isinstance(values, pd.Series) and not values.index.equals(pd.RangeIndex(len(values))):
         return f"row {values.index[[position]].tolist()[0]!r} (position {position})"
     return f"row {position}"

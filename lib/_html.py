@@ -28,7 +28,12 @@ def table(cells: pd.DataFrame, *, index: bool = True) -> str:
         cells = cells.rename_axis(index=None, columns=cells.index.name)
     with pd.option_context("display.max_colwidth", None):
         html = cells.to_html(border=0, index=index)
-    return '<div class="book-table">' + re.sub(r"\n *(?=<(?!tr))", "", html) + "</div>"
+    return '<div class="book-table">' + no_maths(re.sub(r"\n *(?=<(?!tr))", "", html)) + "</div>"
+
+
+def no_maths(html: str) -> str:
+    """Keep MathJax off text such as $5_a$: it never pairs marks across elements."""
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html)
 
 
 def folded(summary: str, body: str) -> str:

@@ -42,7 +42,7 @@ def fit_paths(
     model : {"linear", "exponential", "power"}
         The line is fitted to value against time, log value against time, or log against log.
     direction : {"rising", "falling"}, optional
-        The way to failure. By default it is towards the threshold from where each unit starts.
+        The way to failure. By default it is towards the threshold from each unit's first reading.
         Give it if some units were already past the threshold when first read.
 
     Returns
@@ -83,11 +83,15 @@ def fit_paths(
         y = _log(y, "value", model, names, owner)
         limit = np.log(between(threshold, f"threshold of the {model} model", 0, np.inf))
     if model == "power":
-        x, start = _log(x, "time", model, names, owner), np.log(start)
+        x = _log(x, "time", model, names, owner)
+        start = pd.Series(x).groupby(owner).min().to_numpy()
 
     intercept, slope, r_squared = _lines(owner, x, y)
     to_go = limit - (intercept + slope * start)
-    way = _way_to_failure(to_go, slope, direction, names)
+    first = np.full(len(names), np.nan)
+    at_start = x == start[owner]
+    first[owner[at_start]] = y[at_start]
+    way = _way_to_failure(limit - first, slope, direction, names)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         crossing = np.where(slope * way > 0, (limit - intercept) / slope, np.inf)
         # A unit that is already past the threshold has failed by its first reading at the latest.
@@ -118,7 +122,11 @@ def system_life(life: Any, n_units: int, n_failed: int) -> Any:
     """
     if not hasattr(life, "pdf") or callable(life):
         raise ValueError("life must be a frozen distribution, such as a fit's .distribution.")
+    if np.isnan(life.median()):
+        raise ValueError("life has impossible parameters, such as a negative or missing scale.")
     share = _share_failed(n_units, n_failed)
+    if share.cdf(life.cdf(0)) > 0.01:
+        warnings.warn("life gives the system a real chance of failing before age 0.", stacklevel=2)
     spared = stats.beta(*share.args[::-1])
 
     class SystemLife(stats.rv_continuous):  # type: ignore[misc]
@@ -169,7 +177,9 @@ def system_life_interval(
     >>> [round(age) for age in system_life_interval(fit, n_units=1, n_failed=1)]
     [77, 123]
     """
-    return fit.interval(_share_failed(n_units, n_failed), level=level)
+    if not isinstance(fit, LifeFit):
+        raise ValueError("fit must be a result of lifetimes.fit_life, which knows its own error.")
+    return fit.share_interval(_share_failed(n_units, n_failed), level=level)
 
 
 def _share_failed(n_units: int, n_failed: int) -> Any:

@@ -34,6 +34,11 @@ def test_level_and_receding_units_never_fail_and_cannot_be_dropped_silently():
         fit_life(paths.failure_time, family="normal")
 
 
+def test_readings_that_cross_are_a_failure_even_if_the_line_starts_past_the_threshold():
+    paths = fit_paths(["a"] * 4, [10, 11, 12, 13], [5.2, 4.0, 3.9, 3.8], threshold=5)
+    assert 9 < paths.failure_time["a"] <= 10
+
+
 def test_a_unit_already_past_the_threshold_is_pointed_out():
     data = list("aabbcc"), [10, 20] * 3, [9, 8, 9, 7, 4, 2]
     with pytest.warns(UserWarning, match="unit 'c'.*direction"):
@@ -88,6 +93,7 @@ def test_the_interval_for_one_unit_is_students_prediction_interval():
         ((stats.expon(), 3, 4), "more than"),
         ((stats.expon(), 3, 0), "n_failed"),
         ((5, 3, 1), "frozen"),
+        ((stats.norm(9, np.nan), 3, 1), "impossible"),
     ],
 )
 def test_a_bad_system_is_named(arguments, message):

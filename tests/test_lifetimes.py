@@ -78,7 +78,7 @@ def test_censored_weibull_intervals_cover_the_truth():
     truth, covered = stats.weibull_min(2), []
     for lives in truth.rvs((120, 20), random_state=2):
         fit = fit_life(np.minimum(lives, 0.8), failed=lives < 0.8, family="weibull")
-        lower, upper = fit.interval(0.1, level=0.8)
+        lower, upper = fit.share_interval(0.1, level=0.8)
         covered.append(lower < truth.ppf(0.1) < upper)
     assert abs(np.mean(covered) - 0.8) < 3 * np.sqrt(0.8 * 0.2 / 120)
 

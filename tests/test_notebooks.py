@@ -11,7 +11,9 @@ from lib.book.site import SOLUTION_LABELS, is_solution
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))
-LESSONS = [path for path in NOTEBOOKS if path.parent.name != "appendix"]
+LESSONS = [
+    path for path in NOTEBOOKS if path.parent.name != "appendix" and "your-data" not in path.stem
+]
 every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 

@@ -1,5 +1,6 @@
 """Figures in the book's style, each with a caption and alt text."""
 
+import warnings
 from html import escape
 from io import BytesIO
 from typing import Any
@@ -53,7 +54,10 @@ def show(caption: str, *, alt: str) -> None:
 def png(drawing: Figure) -> bytes:
     """Render and close a figure. A palette image is a third of the size and looks the same."""
     full, small = BytesIO(), BytesIO()
-    drawing.savefig(full, format="tiff", dpi=_DPI, facecolor="white")
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks shows as boxes here, and in full in the tables.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawing.savefig(full, format="tiff", dpi=_DPI, facecolor="white")
     plt.close(drawing)
     image = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     image.save(small, format="png")

@@ -8,6 +8,13 @@ distribution with shape ``alpha`` and *rate* ``beta``, so that their mean is ``a
 from ._empirical import NoSpreadWarning, empirical_bayes
 from ._fit import FleetFit
 from ._hierarchical import hierarchical_bayes
-from ._monitor import monitor
+from ._monitor import MANY_UNITS, monitor
 
-__all__ = ["FleetFit", "NoSpreadWarning", "empirical_bayes", "hierarchical_bayes", "monitor"]
+__all__ = [
+    "MANY_UNITS",
+    "FleetFit",
+    "NoSpreadWarning",
+    "empirical_bayes",
+    "hierarchical_bayes",
+    "monitor",
+]

@@ -59,10 +59,14 @@ class Counts:
     def shape_term(self, alpha: Floats) -> Floats:
         """Sum of log(Gamma(alpha + x) / Gamma(alpha)), in a form that survives a huge alpha."""
         values, units = self.tally
-        total = np.zeros_like(alpha)
+        total, a = np.zeros_like(alpha), alpha[..., None]
         for block in blocks(len(values), alpha.size):
             x = values[block]
-            total += (special.gammaln(x) - special.betaln(alpha[..., None], x)) @ units[block]
+            if alpha.max() < 1e5:
+                terms = special.gammaln(a + x) - special.gammaln(a)
+            else:
+                terms = special.gammaln(x) - special.betaln(a, x)
+            total += terms @ units[block]
         return total
 
     def scale_terms(self, beta: Floats) -> tuple[Floats, Floats]:

@@ -12,6 +12,9 @@ from ._counts import Counts
 from ._empirical import NoSpreadWarning, fit_counts
 from ._hierarchical import integrate_counts
 
+# With more units than this, alpha and beta are known well enough to be taken as exact.
+MANY_UNITS = 1000
+
 
 def monitor(
     events: ArrayLike,
@@ -104,7 +107,7 @@ def monitor(
             recent[unit_of[rows]] += new
         record = Counts(recent_events, recent_exposure, units)
         if _comparable(record):
-            fit = integrate_counts(record)
+            fit = integrate_counts(record) if len(units) <= MANY_UNITS else fit_counts(record)
             above = 1 - fit.cdf(ratio * reference) if reference else fit.probability_above(ratio)
             chance[rows] = above.iloc[unit_of[rows]]
         else:

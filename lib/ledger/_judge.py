@@ -146,7 +146,7 @@ def _strain(
     if standard_error is not None:
         error, limit = given["standard_error"], stats.norm.isf(level / 2)
         strain = np.abs(gap) / (limit * error + unit / 2)
-        return strain, f"within {limit:.1f} standard errors", {"s.e.": error}
+        return strain, f"within simulation error (the limit is {limit:.1f} s.e.)", {"s.e.": error}
     # The factor keeps a gap of exactly one unit from passing through floating-point error.
     allowed = unit * (1 - 1e-6) + given.get("rounding", 0)
     return np.abs(gap) / allowed, "to the printed precision" + " of the inputs" * bool(given), {}

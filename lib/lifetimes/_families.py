@@ -129,6 +129,7 @@ def prepared(times: ArrayLike, failed: ArrayLike | None, name: str) -> tuple[Fam
     if not family.fixed_scale and np.ptp(failures) <= 1e-12 * failures.max():
         raise ValueError(
             f"A {name} fit needs failures at two or more different times, but times holds "
-            f"{len(failures)} at a single time. Only family='exponential' can be fitted to that."
+            f"{len(failures)} at a single time. That is too little to estimate a spread; "
+            "family='exponential' needs none."
         )
     return family, np.log(values) if family.logged else values, flags

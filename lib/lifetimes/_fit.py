@@ -44,12 +44,12 @@ class LifeFit:
         """The age by which each share of items fails: ``estimate``, ``lower`` and ``upper``."""
         wanted = numbers(np.atleast_1d(shares), "shares")
         require((wanted > 0) & (wanted < 1), wanted, "shares", "must lie between 0 and 1")
-        ends = [self.interval(share, level=level) for share in wanted]
+        ends = [self.share_interval(share, level=level) for share in wanted]
         table = pd.DataFrame(ends, pd.Index(wanted, name="share"), ["lower", "upper"])
         table.insert(0, "estimate", self.distribution.ppf(wanted))
         return table
 
-    def interval(self, share: Any, *, level: float = 0.95) -> tuple[float, float]:
+    def share_interval(self, share: Any, *, level: float = 0.95) -> tuple[float, float]:
         """An interval for the age by which `share` of items fail, allowing for the fit's error.
 
         `share` may be a frozen distribution, for an age whose share is itself random.

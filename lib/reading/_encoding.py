@@ -1,0 +1,81 @@
+"""Bytes to text."""
+
+import codecs
+import re
+import unicodedata
+import warnings
+
+import charset_normalizer
+
+from ._errors import ReadError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_WINDOWS_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+# What Western text does not have: three accented letters running, or a symbol inside a word.
+_NOT_WESTERN = re.compile(
+    r"\ufffd|[¡-ÿ]{4}|[À-ÿ]{3}|[A-Za-zÀ-ÿ][¡-©¬-¯±¶-¹¼-¿³][a-zà-ÿ]|[£¥¯][a-zà-ÿ]|[a-zà-ÿ]Ÿ"
+)
+
+
+def as_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Recode a file as UTF-8 with plain line ends."""
+    encoding = encoding or _marked(raw)
+    if encoding or not raw.isascii():
+        try:
+            text = raw.decode(encoding or "utf-8")
+        except LookupError:
+            raise ReadError(f"encoding={encoding!r} is not known. Try 'cp1252'.") from None
+        except UnicodeDecodeError as error:
+            lenient = raw.decode(errors="replace")
+            damaged = lenient.count("\ufffd")
+            sound = len(lenient) - len(lenient.encode("ascii", "ignore")) - damaged
+            if encoding or sound > 2 * damaged:
+                line = raw.count(b"\n", 0, error.start) + 1
+                raise ReadError(
+                    f"Line {line} is not {encoding or 'UTF-8'} text. Retype it, or pass encoding=."
+                ) from None
+            text = _from_code_page(raw, notes)
+        raw = unicodedata.normalize("NFC", text).lstrip("\ufeff").encode()
+    if b"\r" in raw:
+        raw = re.sub(rb"\r+\n|\r", b"\n", raw) if b"\r\r" in raw else raw.replace(b"\r\n", b"\n")
+        raw = raw.replace(b"\r", b"\n")
+    raw = raw.rstrip(b"\0\x1a")
+    if b"\0" in raw:
+        raise ReadError("This is not a text file or an .xlsx workbook. Save it as CSV or .xlsx.")
+    return raw
+
+
+def _marked(raw: bytes) -> str | None:
+    for mark, name in _MARKS.items():
+        if raw.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows as a zero beside each plain character.
+    even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > len(raw[:400]) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _from_code_page(raw: bytes, notes: list[str]) -> str:
+    """A file does not say which Windows page it uses. A wrong guess changes letters, not digits."""
+    accented = (line for line in raw.splitlines() if not line.isascii())
+    sample = b"\n".join(line[:1000] for line, _ in zip(accented, range(300), strict=False))
+    page: str | None = "cp1252"
+    if _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
+        best = charset_normalizer.from_bytes(sample, cp_isolation=_WINDOWS_PAGES).best()
+        page = best.encoding if best else None
+    advice = "pass encoding=, such as 'cp1250' or 'cp1251', or save the file as CSV UTF-8."
+    try:
+        text = raw.decode(page or "ascii")
+    except UnicodeDecodeError:
+        raise ReadError(f"The file is not UTF-8 and its code page is unclear: {advice}") from None
+    notes.append(f"The text was read as Windows {page}. If names look wrong, {advice}")
+    if page != "cp1252":
+        warnings.warn(notes[-1], stacklevel=2)
+    return text

@@ -1,0 +1,20 @@
+"""The error for a fault in a user's file."""
+
+import pandas as pd
+
+
+class ReadError(ValueError):
+    """The file cannot be read as asked. The message says where, why and what to do."""
+
+    def _render_traceback_(self) -> list[str]:
+        # A notebook shows this in place of a traceback, which would bury the advice.
+        return [f"The file cannot be used as it is. {self}"]
+
+
+def cell(cells: pd.Series, wrong: pd.Series) -> str:
+    """Describe the first wrong cell of a column that is indexed by spreadsheet row."""
+    row, others = wrong.idxmax(), int(wrong.sum()) - 1
+    more = f" (and {others:,} more)" if others else ""
+    if cells.name is None:
+        return f"Each inspection's column must be named by its time, but one is {row!r}{more}"
+    return f"Column {cells.name!r} has {str(cells[row])[:60]!r} in row {row}{more}"

@@ -1,0 +1,153 @@
+"""What was read and what it means, as a notebook shows them."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from lib import book
+from lib._html import Html, no_maths
+from lib.reading import ReadError, Sheet, save_csv
+
+DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+_ROWS_SHOWN = 12
+
+
+@dataclass(repr=False)
+class Records:
+    """The rows that will be used, indexed by spreadsheet row, and notes on the rest."""
+
+    sheet: Sheet
+    table: pd.DataFrame
+    skipped: list[str] = field(default_factory=list)
+
+    def skip(self, rows: pd.Series, why: str) -> None:
+        if rows.any():
+            numbers = pd.unique(self.table.index[rows.to_numpy(dtype=bool)])
+            more = f" and {len(numbers) - 8:,} more" if len(numbers) > 8 else ""
+            self.skipped.append(f"Skipped, {why}: row {', '.join(map(str, numbers[:8]))}{more}.")
+            self.table = self.table[~rows.to_numpy(dtype=bool)]
+
+    def skip_blanks(self, *roles: str) -> None:
+        for role in roles:
+            self.skip(self.table[role].isna(), f"as the {role} is blank")
+
+    def require(self, good: pd.Series, fault: str) -> None:
+        if not good.all():
+            row = self.table.index[np.argmin(good.to_numpy(dtype=bool))]
+            raise ReadError(
+                f"Row {row} has {fault}. Mend it, or leave it out with skip_rows=[{row}]."
+            )
+
+    def _lines(self) -> list[str]:
+        read, used = len(self.sheet.cells), self.table.index.nunique()
+        columns = ", ".join(self.sheet.columns[:20]) + ", …" * (len(self.sheet.columns) > 20)
+        first = f"Read {read:,} rows, and used {used:,}. The file's columns are: {columns}."
+        return [first, *self.sheet.notes, *self.skipped, "The first rows, as understood:"]
+
+    def __repr__(self) -> str:
+        return "\n".join([*self._lines(), repr(book.table(self.table.head(), ",.6g"))])
+
+    def _repr_html_(self) -> str:
+        return _paragraphs(self._lines()) + book.table(self.table.head(), ",.6g").html
+
+
+@dataclass(repr=False)
+class Answer:
+    """A plain sentence, with the checks, table and figures behind it."""
+
+    sentence: str = ""
+    table: pd.DataFrame = field(default_factory=pd.DataFrame)
+    findings: list[tuple[bool, str]] = field(default_factory=list)
+    figures: list[Callable[[], None]] = field(default_factory=list)
+
+    def check(self, holds: bool, if_so: str, if_not: str) -> None:
+        self.findings.append((bool(holds), if_so if holds else if_not))
+
+    def doubt(self, text: str) -> None:
+        self.findings.append((False, text))
+
+    def cannot_tell(self, why: str) -> "Answer":
+        self.sentence = f"We cannot tell: {why}"
+        return self
+
+    @contextmanager
+    def noting_warnings(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield
+        for message in dict.fromkeys(str(warning.message) for warning in caught):
+            self.doubt(message)
+
+    def checks(self) -> Html:
+        """The assumptions that could be checked."""
+        lines = [f"{'Fine' if holds else 'Take care'}: {text}" for holds, text in self.findings]
+        lines = lines or ["There are too few data to check anything."]
+        return Html(_paragraphs(lines), "\n".join(lines))
+
+    def details(self) -> Html:
+        """The first rows of the table of results."""
+        if self.table.empty:
+            return Html("<p>There is no table of results.</p>", "There is no table of results.")
+        shown = book.table(self.table.head(_ROWS_SHOWN).map(_readable))
+        rest = len(self.table) - _ROWS_SHOWN
+        more = [f"The whole table has {rest:,} more rows."] * (rest > 0)
+        return Html(shown.html + _paragraphs(more), "\n".join([shown.text, *more]))
+
+    def draw(self) -> None:
+        for figure in self.figures:
+            figure()
+
+    def save(self, path: str | Path | None) -> None:
+        """Write the whole table as CSV, never over an existing file."""
+        if path is None or self.table.empty:
+            print("Nothing was saved.")
+        else:
+            print(f"Saved as {save_csv(self.table, path)}")
+
+    def __repr__(self) -> str:
+        doubts = sum(not holds for holds, _ in self.findings)
+        advice = f" Read the {'warning' if doubts == 1 else f'{doubts} warnings'} above first."
+        return self.sentence + advice * bool(doubts)
+
+    def _repr_html_(self) -> str:
+        return f'<p class="answer"><strong>{no_maths(escape(repr(self)))}</strong></p>'
+
+
+def figures(value: float) -> str:
+    """A number to three significant figures, without an exponent if it can be helped."""
+    return f"{float(f'{value:.3g}'):,.10g}" if abs(value) < 1e10 else f"{value:.3g}"
+
+
+def elapsed(later: pd.Series, earlier: pd.Series | pd.Timestamp, time_unit: str) -> pd.Series:
+    """The time between two dates, in `time_unit`, or between two numbers."""
+    dated = isinstance(earlier, pd.Timestamp) or earlier.dtype.kind == "M"
+    if dated != (later.dtype.kind == "M"):
+        raise ReadError(f"Column {later.name!r} and its start must both be dates, or both numbers.")
+    return (later - earlier) / pd.Timedelta(days=days_in(time_unit)) if dated else later - earlier
+
+
+def days_in(time_unit: str) -> float:
+    if time_unit not in DAYS_IN:
+        raise ReadError(f"TIME_UNIT must be one of {', '.join(DAYS_IN)}, but is {time_unit!r}.")
+    return DAYS_IN[time_unit]
+
+
+def date_option(value: object, name: str) -> pd.Timestamp:
+    try:
+        return pd.to_datetime(str(value), format="ISO8601")
+    except ValueError:
+        raise ReadError(f"{name} must be a date such as '2024-12-31', but is {value!r}.") from None
+
+
+def _readable(value: object) -> object:
+    return figures(value) if isinstance(value, float) and not np.isnan(value) else value
+
+
+def _paragraphs(lines: list[str]) -> str:
+    return "".join(f"<p>{no_maths(escape(line))}</p>" for line in lines)
