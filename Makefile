@@ -4,18 +4,20 @@ READY := .venv/.installed
 # Notebooks start their kernel as `python`, which must be this environment's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test notebooks pins
+.PHONY: book lab test notebooks pins
 
 book: $(READY)
-	$(BIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
-	@echo "Open $(CURDIR)/_build/html/index.html"
+	@$(BIN)/relbook build .
+
+lab: $(READY)
+	@$(BIN)/relbook lab .
 
 test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest
-	$(BIN)/pytest --nbval --nbval-current-env chapters
+	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg chapters
 
 # Run notebooks and save their outputs: all, or those named in ONLY.
 ONLY ?= $(filter-out chapters/appendix/%,$(wildcard chapters/*/*.ipynb))

@@ -15,13 +15,27 @@ execute:
 parse:
   myst_enable_extensions: [dollarmath]
 
+# Set the URL to turn on each page's buttons for Binder and JupyterHub.
+repository:
+  url: ""
+  branch: main
+
+# The theme's own buttons stay off: lib/book/_launch.py makes ours.
 launch_buttons:
   binderhub_url: ""
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, lib.book.site]
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, lib.book.site]
   recursive_update: true
   config:
+    # Your class's JupyterHub. Left empty, the button asks each reader for theirs.
+    hub_url: ""
+    default_role: code
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    add_module_names: false
+    toc_object_entries: false
     # The default loads the widgets' scripts from another host.
     nb_ipywidgets_js: {}
     nb_execution_raise_on_error: true

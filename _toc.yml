@@ -32,4 +32,7 @@ parts:
   - caption: Appendices
     chapters:
       - file: chapters/appendix/ledger
+      - file: chapters/appendix/which-method
+      - file: chapters/appendix/notation
+      - file: chapters/appendix/reference
       - file: chapters/appendix/bibliography

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
+SOURCES = ["_config.yml", "_toc.yml", "_static", "index.md", "chapters", "data", "LICENSE"]
 
 
 def is_book(folder: Path) -> bool:
@@ -14,7 +15,10 @@ def bundled_book() -> Path:
     return _PACKAGE / "_book" if is_book(_PACKAGE / "_book") else _PACKAGE.parent
 
 
+def book_around(folder: Path) -> Path | None:
+    return next(filter(is_book, (folder, *folder.parents)), None)
+
+
 def current_book() -> Path:
     """The copy that holds the working directory, so that a reader's edits count."""
-    here = Path.cwd()
-    return next((folder for folder in (here, *here.parents) if is_book(folder)), bundled_book())
+    return book_around(Path.cwd()) or bundled_book()

@@ -1,20 +1,17 @@
 import os
-import shutil
-from pathlib import Path
 
 import pytest
 
 from lib import datasets
-
-ROOT = Path(__file__).resolve().parent.parent
-BOOK_FILES = ["_config.yml", "_toc.yml", "index.md", "_static", "chapters", "data"]
+from lib._paths import bundled_book
+from lib.cli._book import CommandError, copy_sources
+from lib.cli._handouts import find_chromium
 
 
 @pytest.fixture(scope="session")
 def copy_book():
     def copy(folder):
-        for name in BOOK_FILES:
-            (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, folder / name)
+        copy_sources(bundled_book(), folder)
         return folder
 
     return copy
@@ -22,15 +19,10 @@ def copy_book():
 
 @pytest.fixture(scope="session")
 def chromium():
-    names = [
-        os.environ.get("RELBOOK_CHROMIUM", ""),
-        "chromium",
-        "chromium-browser",
-        "google-chrome",
-    ]
-    if found := next(filter(None, map(shutil.which, names)), None):
-        return found
-    message = "No Chromium on PATH or in RELBOOK_CHROMIUM, so the browser tests cannot run."
+    try:
+        return find_chromium()
+    except CommandError as error:
+        message = f"The browser tests cannot run. {error}"
     return pytest.fail(message) if os.environ.get("CI") else pytest.skip(message)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from lib.book.site import SOLUTION_LABELS, is_solution
+from lib._solutions import SOLUTION_LABELS, is_solution
 
 ROOT = Path(__file__).parent.parent
 NOTEBOOKS = sorted(ROOT.glob("chapters/*/*.ipynb"))

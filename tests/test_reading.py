@@ -97,6 +97,8 @@ def test_a_named_sheet_with_a_title(tmp_path):
     ("content", "message", "options", "first"),
     [
         ('a,b\nx,"1,234"\n', "'b'.*row 2.*decimal=", {"decimal": ","}, 1.234),
+        ("a\tb\nx\t1.625\ny\t674\n", "'b'.*decimal=", {"decimal": ","}, 1625),
+        ("a,b\nx,1\ny,3\nFleet average,2\n", "Row 4", {"skip_rows": [4]}, 1),
         ("a;b\nx;1.234\n", "'b'.*decimal=", {"decimal": ","}, 1234),
         ("a,b\nx,3/4/2020\n", "'b'.*dayfirst=", {"dayfirst": True}, pd.Timestamp("2020-04-03")),
         ("T\n\na,b\nx,1\n\ny,n/a\nz,2\n", "'n/a' in row 6", {"skip_rows": [6]}, 1),
@@ -155,6 +157,15 @@ def test_a_column_called_censored_means_the_opposite(write):
     assert sheet.failed("censored").tolist() == [False, True]
     with pytest.raises(ReadError, match="'broken' in row 3"):
         sheet.failed("state")
+
+
+def test_other_names_for_running_and_excels_months(write):
+    sheet = read_sheet(write("In service,Not failed,Censored (0=failed),m\nyes,1,1,Jan-23\n"))
+    assert not sheet.failed("in service").any()
+    assert not sheet.failed("not failed").any()
+    assert sheet.dates("m")[2] == pd.Timestamp("2023-01-01")
+    with pytest.raises(ReadError, match="unclear"):
+        sheet.failed("Censored (0=failed)")
 
 
 def test_a_long_file_is_as_careful_as_a_short_one(write):

@@ -143,7 +143,8 @@ def test_a_column_per_inspection_gives_the_second_looks_interval(sheet):
     wall.columns = days_after_new(wall.columns).strftime("%d.%m.%Y")
     wide = sheet(wall.rename_axis("tube").reset_index().assign(note="ok"))
     records = tubes.read(wide, unit="tube", ignore=["note"], start_date=f"{NEW:%Y-%m-%d}")
-    result = tubes.answer(records, threshold=0, n_units=288, n_failed=29)
+    assert "No time is left" in tubes.answer(records, threshold=0).sentence  # L1 reads zero.
+    result = tubes.answer(records, threshold=-1e-9, n_units=288, n_failed=29)
     assert result.table.life["L1"] == pytest.approx(1888, abs=1)
     assert "interval 43.3 to 73.8" in result.sentence
     assert "lives are probably too long" in result.checks().text
@@ -172,3 +173,34 @@ def test_skipped_and_impossible_rows_are_named_as_the_spreadsheet_numbers_them(s
     )
     with pytest.raises(ReadError, match="Row 4 has events but no exposure"):
         engines.read(sheet(columns | {"t": [5, 5, 0]}), unit="u", events="n", exposure="t")
+
+
+def test_an_idle_unit_does_not_hide_a_bad_one(sheet):
+    fleet = sheet({"u": list("ABCD"), "n": [0, 2, 30, 1], "t": [0, 1000, 1000, 900]})
+    records = engines.read(fleet, unit="u", events="n", exposure="t")
+    assert "probability: C." in engines.answer(records).sentence
+
+
+def test_calendar_years_are_not_taken_for_ages(sheet):
+    years = sheet({"u": list("ab"), "2019": [9, 9], "2021": [8, 7]})
+    assert tubes.read(years, unit="u", time_unit="years").table.time.max() == 2
+    with pytest.raises(ReadError, match="START_COLUMN"):
+        leaks.read(sheet({"when": [2012, 2015], "end": 2020}), age="when", end="end")
+
+
+@pytest.mark.parametrize("names", [["6 months", "1 year"], ["Inspection 1", "Inspection 2"]])
+def test_inspections_must_be_named_by_times_in_one_unit(sheet, names):
+    with pytest.raises(ReadError, match="time in one unit"):
+        tubes.read(sheet({"u": list("ab")} | dict.fromkeys(names, 5)), unit="u")
+
+
+def test_readings_that_leave_the_threshold_behind_get_no_forecast(sheet):
+    records = tubes.read(sheet({"u": list("abcd"), "day 8": 4.5, "day 9": [4, 3, 2, 1]}), unit="u")
+    assert "already past it" in tubes.answer(records, threshold=5).sentence
+
+
+def test_many_skipped_rows_and_constant_rates_are_put_in_words(sheet):
+    flat = sheet({"a": range(6), "r": [2, 2, 2, 2, None, None]})
+    result = leaks.answer(leaks.read(flat, age="a", rate="r"), **COSTS)
+    assert "does not change" in result.sentence
+    assert "33% of the rows were skipped" in result.checks().text

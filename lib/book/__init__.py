@@ -3,6 +3,7 @@
 from ._charts import funnel, ttt_axes
 from ._diagrams import diagram
 from ._figures import BLUE, GREEN, GREY, INK, ORANGE, OURS, PRINTED, PURPLE, RED, figure, show
+from ._slider import slider
 from ._tables import table
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "figure",
     "funnel",
     "show",
+    "slider",
     "table",
     "ttt_axes",
 ]

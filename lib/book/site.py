@@ -1,25 +1,25 @@
 """The Sphinx extension that turns plain notebooks into the site's pages.
 
 The notebooks hold no MyST markup, which JupyterLab would show raw. What the site adds, it adds
-here: folded solutions, real <figure> elements, and links between pages in cells' outputs.
+here: folded solutions, real <figure> elements, links between pages in cells' outputs, and the line
+that offers to run each notebook.
 """
 
 import html
 import json
 import re
 from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
 
-# JupyterLab shows the first line of a collapsed cell, so that line must give nothing away.
-SOLUTION_LABELS = {"markdown": "Solution:\n", "code": "# Solution\n"}
+from lib._solutions import SOLUTION_LABELS, is_solution
+
+from ._launch import launch_line
+
 _CAPTION = re.compile(r'<p class="figure-caption" data-alt="(.*?)"><em>(.*)</em></p>', re.DOTALL)
-
-
-def is_solution(cell: dict[str, Any]) -> bool:
-    return "solution" in cell["metadata"].get("tags", [])
 
 
 def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:
@@ -34,7 +34,7 @@ def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:
             continue
         cells.append(_markdown('<details class="solution"><summary>Solution</summary>', len(cells)))
         for cell in run:
-            label = SOLUTION_LABELS[cell["cell_type"]]
+            label = SOLUTION_LABELS.get(cell["cell_type"], "")
             cells.append({**cell, "source": "".join(cell["source"]).removeprefix(label)})
         cells.append(_markdown("</details>", len(cells)))
     source[0] = json.dumps({**notebook, "cells": cells})
@@ -66,8 +66,30 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _
     ]
 
 
+def offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    if context.get("page_source_suffix") == ".ipynb":
+        theme = app.config.html_theme_options
+        repository, branch = (
+            theme.get("repository_url") or "",
+            theme.get("repository_branch", "main"),
+        )
+        context["body"] = (
+            launch_line(page, repository, branch, app.config.hub_url) + context["body"]
+        )
+
+
+def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
+    """The theme draws its few icons with a script of 1.5 MB. Its icon font does as well."""
+    script = Path(app.outdir, "_static/scripts/fontawesome.js")
+    if script.exists():
+        script.write_text("")
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", fold_solutions)
     app.connect("doctree-resolved", finish_outputs)
     app.connect("html-page-context", drop_thebe)
+    app.connect("html-page-context", offer_notebook)
+    app.connect("build-finished", drop_icon_script)
+    app.add_config_value("hub_url", "", "html")
     return {"parallel_read_safe": True}

@@ -11,7 +11,7 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DAY, _YEAR = r"\d{1,2}(?:st|nd|rd|th|\.)?", r"(?:\d{4}|\d\d)"
 _EITHER_ORDER = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?({_YEAR})({_CLOCK})", re.IGNORECASE)
 _NAMED = rf"(?:[a-z]+, )?(?:{_DAY}[- /]?{_MONTH}|{_MONTH}[- /]{_DAY}),?[- /]?{_YEAR}"
-_WHOLE_MONTH = rf"[12]\d{{3}}[-/](?:0[1-9]|1[0-2])|\d\d?/\d{{4}}|{_MONTH}[- ]\d{{4}}"
+_WHOLE_MONTH = rf"[12]\d{{3}}[-/](?:0[1-9]|1[0-2])|\d\d?/\d{{4}}|{_MONTH}(?:[- ]\d{{4}}|-\d\d)"
 _ONE_ORDER = re.compile(
     rf"(?:\d{{4}}([-/.])\d\d?\1\d\d?|{_NAMED}){_CLOCK}|{_WHOLE_MONTH}", re.IGNORECASE
 )
@@ -63,9 +63,16 @@ def to_dates(texts: pd.Series, dayfirst: bool | None, elsewhere: set[bool]) -> p
 def _year_first(text: str, dayfirst: bool) -> str | None:
     if parts := _EITHER_ORDER.fullmatch(text):
         day, month = (parts[1], parts[3]) if dayfirst else (parts[3], parts[1])
-        century = "" if len(parts[4]) == 4 else "19" if int(parts[4]) >= 69 else "20"
-        return f"{century}{parts[4]}-{month:0>2}-{day:0>2}{parts[5]}" if int(month) <= 12 else None
+        return (
+            f"{_full_year(parts[4])}-{month:0>2}-{day:0>2}{parts[5]}" if int(month) <= 12 else None
+        )
+    if named := re.fullmatch(rf"({_MONTH})-(\d\d)", text, re.IGNORECASE):  # Excel's Jan-23
+        return f"{named[1]} {_full_year(named[2])}"
     return text if _ONE_ORDER.fullmatch(text) else None
+
+
+def _full_year(year: str) -> str:
+    return year if len(year) == 4 else f"{19 if int(year) >= 69 else 20}{year}"
 
 
 def _order(texts: pd.Series, elsewhere: set[bool]) -> bool:

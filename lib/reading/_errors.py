@@ -16,5 +16,6 @@ def cell(cells: pd.Series, wrong: pd.Series) -> str:
     row, others = wrong.idxmax(), int(wrong.sum()) - 1
     more = f" (and {others:,} more)" if others else ""
     if cells.name is None:
-        return f"Each inspection's column must be named by its time, but one is {row!r}{more}"
+        rule = "Each inspection's column must be named by its date, or its time in one unit"
+        return f"{rule}, but one is {row!r}{more}"
     return f"Column {cells.name!r} has {str(cells[row])[:60]!r} in row {row}{more}"

@@ -128,9 +128,9 @@ def _separator(head: str) -> str:
 
 def _plain(rows: list[list[str]], column: int) -> bool:
     cells = [row[column] for row in rows if column < len(row)]
-    # If every value looks like 1.234, the other columns may show the point to mark thousands.
+    # If every value looks like 1.234, the point may yet turn out to mark thousands.
     grouped = all(re.fullmatch(r"(-?\d{1,3}(\.\d{3})?)?", cell) for cell in cells)
-    doubtful = grouped and "." in "".join(cells) and any("," in "".join(row) for row in rows)
+    doubtful = grouped and "." in "".join(cells)
     return any(cells) and not doubtful and all(map(_PLAIN_NUMBER.fullmatch, cells))
 
 
@@ -207,4 +207,6 @@ def _as_text(value: Any) -> str:
         return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds() / 3600:.15g} hours"
     return "" if value is None else unicodedata.normalize("NFC", str(value).strip())

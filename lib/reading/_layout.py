@@ -12,7 +12,7 @@ from ._errors import ReadError
 _NUMBER = re.compile(r"[-+]?\d[\d.,]*")
 _TOTAL = re.compile(
     r"^(?:.* )?(?:sub-?|grand )?(?:totals?|totale|totaal|summe|gesamt)\b.{0,20}$"
-    r"|^(?:sum|suma|somme|average|mean|overall|all)\W*$",
+    r"|^(?:(?:\w+ )?(?:sum|suma|somme|average|mean)|overall|all)\W*$",
     re.MULTILINE,
 )
 _TOTAL_HINTS = ("tota", "sum", "somme", "gesamt", "average", "mean", "overall", "\nall")

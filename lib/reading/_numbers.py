@@ -62,7 +62,9 @@ def _decimal_mark(texts: pd.Series, elsewhere: set[str], separator: str) -> str:
     if shown or len(elsewhere) == 1:
         return next(iter(shown or elsewhere))
     # A point is a decimal point unless the file gives cause for doubt, as semicolons do.
-    marks = "[,.]" if separator == ";" or elsewhere else ","
+    # So does a tab-separated column such as 674, 1.625, in which only some values have a point.
+    mixed = separator in ("\t", "|") and texts.str.fullmatch(r"\d{2,3}").any()
+    marks = "[,.]" if separator == ";" or elsewhere or mixed else ","
     doubts = [text for text in texts.unique() if re.search(marks, text) and looks_like_number(text)]
     if doubts:
         raise ReadError(

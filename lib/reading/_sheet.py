@@ -17,6 +17,22 @@ from ._tidy import blank
 
 # Leading zeros, or more digits than a number can hold, mark a serial number.
 _SERIAL = re.compile(r"^0\d+$|^\d{16,}$", re.MULTILINE)
+_TIME_WORDS = {
+    "t",
+    "time",
+    "age",
+    "h",
+    "hr",
+    "hour",
+    "d",
+    "day",
+    "week",
+    "month",
+    "year",
+    "cycle",
+    "km",
+    "mile",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,8 +101,11 @@ class Sheet:
         texts = pd.Series(names, names, dtype=object)
         if _mostly(texts, _dates.looks_like_date):
             return _dates.to_dates(texts, self._dayfirst, self._orders)
-        # A word may stand before or after the number, as in "day 30" or "500 h".
-        bare = texts.str.replace(r"^[^\W\d]+[ _]+(?=\d)|(?<=\d) ?[^\W\d]+$", "", regex=True)
+        # One unit of time may stand beside every number, as in "day 30" or "500 h".
+        words = texts.str.lower().str.replace(r"[\W\d_]", "", regex=True).str.removesuffix("s")
+        bare = texts
+        if words.nunique() == 1 and words.iloc[0] in _TIME_WORDS:
+            bare = texts.str.replace(r"^[^\W\d]+[ _]?|[ _]?[^\W\d]+$", "", regex=True)
         return _numbers.to_numbers(bare, self._decimal, self._marks, self._separator)
 
     def failed(self, name: str) -> pd.Series:

@@ -10,6 +10,9 @@ _YES = {"yes", "true", "1", "y", "t"}
 _NO = {"no", "false", "0", "n"}
 _FAILED = {"fail", "failed", "failure", "event", "dead"}
 _RUNNING = {"s", "c", "censored", "suspended", "suspension", "running", "survived", "alive"}
+_NAMES_FOR_RUNNING = re.compile(
+    r"censor|suspen|running|surviv|alive|working|in.?service|^active|^ok$|not.?fail"
+)
 
 
 def is_word(text: str) -> bool:
@@ -18,11 +21,20 @@ def is_word(text: str) -> bool:
 
 def to_failed(texts: pd.Series, notes: list[str]) -> pd.Series:
     """True for a failure. Under a name such as "censored", a yes means the opposite."""
-    opposite = bool(re.search("censor|suspen|running|surviv|alive", str(texts.name).lower()))
-    opposite &= "fail" not in str(texts.name).lower()
+    name = str(texts.name).lower()
+    opposite = bool(_NAMES_FOR_RUNNING.search(name))
     flags = _translate(texts, opposite)
-    if opposite and not flags.equals(_translate(texts, False)):
-        notes.append(f"In column {texts.name!r}, yes or 1 was read as 'has not failed'.")
+    if not flags.equals(_translate(texts, not opposite)):
+        if opposite and re.search(r"fail", re.sub(r"not.?fail", "", name)):
+            raise ReadError(
+                f"The name of column {texts.name!r} leaves it unclear whether yes or 1 means "
+                "failed. Rename it 'failed' or 'running'."
+            )
+        notes.append(
+            f"In column {texts.name!r}, yes or 1 was read as '{'not ' * opposite}failed': "
+            f"{flags.sum():,} failed and {(~flags).sum():,} did not. If that is the wrong way "
+            f"round, rename the column {'failed' if opposite else 'running'!r}."
+        )
     if (wrong := flags.isna() & (texts != "")).any():
         raise ReadError(
             f"{cell(texts, wrong)}, which is not a status. Use yes/no, true/false, 1/0, F/S or "

@@ -32,12 +32,18 @@ def best_life(
     return best
 
 
-def draw_life(fit: lifetimes.LifeFit, times: pd.Series, failed: pd.Series, time_unit: str) -> None:
+def draw_life(
+    fit: lifetimes.LifeFit,
+    times: pd.Series,
+    failed: pd.Series,
+    time_unit: str,
+    label: str = "failures",
+) -> None:
     points = lifetimes.probability_points(times, failed=failed)
     shown = points.iloc[:: max(1, len(points) // 500)]
     ages = np.linspace(0.8 * points.time.min(), 1.1 * points.time.max(), 200)
     ax = book.figure(height=3.3)
-    ax.plot(shown.time, shown.probability, "o", ms=4, color=book.INK, label="failures")
+    ax.plot(shown.time, shown.probability, "o", ms=4, color=book.INK, label=label)
     ax.plot(ages, fit.distribution.cdf(ages), lw=2, label=fit.family, **book.OURS)
     ax.set(ylabel="Share failed", ylim=0)
     ax.set_xlabel(f"Age ({time_unit})", parse_math=False)

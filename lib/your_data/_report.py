@@ -66,6 +66,16 @@ class Answer:
     findings: list[tuple[bool, str]] = field(default_factory=list)
     figures: list[Callable[[], None]] = field(default_factory=list)
 
+    @classmethod
+    def about(cls, records: Records) -> "Answer":
+        result, used = cls(), records.table.index.nunique() / len(records.sheet.cells)
+        if used < 0.95:
+            result.doubt(
+                f"{1 - used:.0%} of the rows were skipped. If a blank cell means zero, or the "
+                "same as above, fill it in."
+            )
+        return result
+
     def check(self, holds: bool, if_so: str, if_not: str) -> None:
         self.findings.append((bool(holds), if_so if holds else if_not))
 
@@ -130,6 +140,18 @@ def elapsed(later: pd.Series, earlier: pd.Series | pd.Timestamp, time_unit: str)
     if dated != (later.dtype.kind == "M"):
         raise ReadError(f"Column {later.name!r} and its start must both be dates, or both numbers.")
     return (later - earlier) / pd.Timedelta(days=days_in(time_unit)) if dated else later - earlier
+
+
+def are_calendar_years(times: pd.Series, time_unit: str) -> bool:
+    return (
+        time_unit == "years"
+        and times.dtype.kind != "M"
+        and bool(times.dropna().between(1900, 2100).all())
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def days_in(time_unit: str) -> float:

@@ -28,6 +28,7 @@ def read(
     if start and end:
         began, ended = sheet.times(start), sheet.times(end)
         failed = sheet.failed(status) if status else ended.notna()
+        failed = failed.mask(failed.isna() & ended.isna(), False)
         if (open_ended := ended.isna() & began.notna() & ~(failed.fillna(True))).any():
             if as_of is None:
                 raise ReadError(
@@ -58,7 +59,7 @@ def read(
 
 
 def answer(records: Records, *, t0: float = 0, time_unit: str = "days") -> Answer:
-    result, t0 = Answer(), at_least_zero(t0, "T0")
+    result, t0 = Answer.about(records), at_least_zero(t0, "T0")
     ages, failed = records.table.age, records.table.failed
     later = ages[failed & (ages > t0)]
     since = f"after age {t0:,g} {time_unit}" if t0 else "from new"
@@ -86,9 +87,11 @@ def answer(records: Records, *, t0: float = 0, time_unit: str = "days") -> Answe
         fit.quantiles([0.01, 0.1, 0.5]).rename(index="{:.0%}".format).rename_axis("failed")
     )
     tenth, low, high = map(figures, result.table.loc["10%"])
+    life = f"a tenth fail by {tenth} {time_unit} (95% interval {low} to {high})"
+    if (share := fit.distribution.cdf(ages.max())) < 0.1:
+        life = f"{100 * share:.2g}% fail by {figures(ages.max())} {time_unit}, the oldest age seen"
     result.sentence = (
-        f"{verdict} ({evidence}). By the best-fitting life distribution, the {fit.family}, a tenth "
-        f"fail by {tenth} {time_unit} (95% interval {low} to {high})."
+        f"{verdict} ({evidence}). By the best-fitting life distribution, the {fit.family}, {life}."
     )
     result.figures += [partial(_draw_ttt, points), partial(draw_life, fit, ages, failed, time_unit)]
     return result

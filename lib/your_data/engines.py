@@ -45,7 +45,10 @@ def answer(
 ) -> Answer:
     per, ratio = between(per, "PER", 0, np.inf), between(ratio, "RATIO", 0, np.inf)
     between(probability, "PROBABILITY", 0, 1)
-    result, rows = Answer(), records.table.assign(exposure=records.table.exposure / per)
+    result, rows = (
+        Answer.about(records),
+        records.table.assign(exposure=records.table.exposure / per),
+    )
     totals = rows.groupby("unit", sort=False)[["events", "exposure"]].sum()
     x, t = totals.events, totals.exposure
     if (t > 0).sum() < 3 or x.sum() < 5:
@@ -62,11 +65,15 @@ def answer(
             fit = gamma_poisson.hierarchical_bayes(x, t)
     _check(result, plain, x[t > 0], t[t > 0])
     rate, chance, against = fit.units["mean"], fit.probability_above(ratio), "the fleet's mean"
-    if len(totals) < _SMALL_FLEET:
+    known = rate.where(t > 0, 0)
+    if (t > 0).sum() < _SMALL_FLEET:
         # One very bad unit would raise the mean of so few, and hide behind it.
-        chance, against = (
-            1 - fit.cdf(ratio * (rate.sum() - rate) / (len(rate) - 1)),
-            "the others' mean",
+        others = (known.sum() - known) / ((t > 0).sum() - (t > 0))
+        chance, against = 1 - fit.cdf(ratio * others), "the others' mean"
+    if rate[t > 0].mean() > 2 * rate[t > 0].median():
+        result.doubt(
+            "The mean is over twice the middle unit's rate, so a unit can be far worse than most "
+            "and not be flagged."
         )
     result.table = (
         fit.units[["lower", "upper"]]
@@ -86,7 +93,7 @@ def answer(
     verb = "stand" if len(flagged) > 1 else "stands"
     who = f"{len(flagged):,} of {len(totals):,} units {verb} out" if names else "No unit stands out"
     result.sentence = (
-        f"{who} as over {ratio:g} times {against} with {probability:.0%} probability"
+        f"{who} as over {ratio:g} times {against} with {100 * probability:g}% probability"
         f"{': ' + names if names else ''}. The fleet's mean rate is {figures(fit.fleet_rate)} "
         f"events {units}."
     )

@@ -10,7 +10,7 @@ from lib import book, rates, replacement
 from lib._checks import at_least_zero, between
 from lib.reading import ReadError, Sheet
 
-from ._report import DAYS_IN, Answer, Records, days_in, elapsed, figures
+from ._report import DAYS_IN, Answer, Records, are_calendar_years, days_in, elapsed, figures
 
 Costs = tuple[float, float, float]
 
@@ -43,7 +43,7 @@ def read(
         times = sheet.times(name)
         if start:
             return elapsed(times, sheet.times(start).groupby(names).transform("min"), time_unit)
-        if times.dtype.kind == "M":
+        if times.dtype.kind == "M" or are_calendar_years(times, time_unit):
             raise ReadError(f"Column {name!r} holds dates. Set START_COLUMN to when each was new.")
         return times
 
@@ -54,7 +54,11 @@ def read(
     records.skip_blanks("unit")
     records.skip(records.table.event.isna(), "as the status is blank")
     records.table = rows = records.table.astype({"event": bool})
-    records.require(rows.end.notna(), "a unit with no start, or no age at which it was last seen")
+    if (unseen := rows.end.isna()).any():
+        raise ReadError(
+            f"Nothing shows how long the unit in row {unseen.idxmax()} was watched. Give it an "
+            f"end, or a last row with status 0{', and a start' * bool(start)}."
+        )
     records.require(rows.age.notna() | ~rows.event, "an event with no age")
     records.require(~(rows.age < 0) & (rows.end >= 0), "a negative age")
     records.require((rows.age != 0) | ~rows.event, "an event at age 0, before the unit had run")
@@ -74,7 +78,7 @@ def answer(
 ) -> Answer:
     yearly = between(yearly_discount, "DISCOUNT_RATE (0.065 for 6.5%)", 0, 1)
     discount = np.expm1(np.log1p(yearly) * days_in(time_unit) / DAYS_IN["years"])
-    costs, result = (repair_cost, replacement_cost, float(discount)), Answer()
+    costs, result = (repair_cost, replacement_cost, float(discount)), Answer.about(records)
     replacement.threshold_gap(*costs)  # Checks the costs even if the data are too few.
     now, rows = at_least_zero(now, "AGE_NOW"), records.table
     with result.noting_warnings():
@@ -166,6 +170,9 @@ def _from_rates(result: Answer, rows: pd.DataFrame, time_unit: str) -> dict[str,
             f"a trend needs rates at 4 ages or more, and the file has {rows.age.nunique()}."
         )
         return {}
+    if rows.rate.nunique() == 1:
+        result.sentence = "The rate of failures does not change with age, so keep repairing."
+        return {}
     fit = rates.fit_exponential_rate(rows.age, rows.rate)
     worst = np.exp(np.abs(np.log(rows.rate / fit.rate(rows.age))).max())
     result.check(
@@ -241,14 +248,13 @@ def _draw_costs(
     reach = 3 * max(best.age if np.isfinite(best.age) else oldest, now, oldest / 3)
     ages = np.linspace(now, reach, 80)
     ax = book.figure(height=3.2)
-    ax.plot(
-        ages, replacement.expected_cost(rate, *costs, after_age=ages, renew=renew, now=now), lw=2
-    )
+    expected = replacement.expected_cost(rate, *costs, after_age=ages, renew=renew, now=now)
+    ax.plot(ages, expected, lw=2, **book.OURS)
     if best.never_cost < 2 * best.cost:
         ax.axhline(best.never_cost, color=book.GREY, label="never replace")
         ax.legend()
     ax.set(xlabel=f"Replace at the first failure after age ({time_unit})", ylabel="Expected cost")
-    ax.set_ylim(0.8 * best.cost, 2 * best.cost)
+    ax.set_ylim(0.8 * best.cost, max(2 * best.cost, 1.1 * expected[-1] * np.isinf(best.age)))
     book.show(
         "The cost of each rule. Where the curve is flat, the exact age matters little.",
         alt="Expected present cost against the age after which the system is replaced.",

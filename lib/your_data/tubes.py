@@ -11,7 +11,7 @@ from lib._checks import between, whole
 from lib.reading import ReadError, Sheet
 
 from ._life import best_life, draw_life
-from ._report import Answer, Records, date_option, elapsed, figures
+from ._report import Answer, Records, are_calendar_years, counted, date_option, elapsed, figures
 
 _MOST_LINES = 60
 
@@ -52,6 +52,14 @@ def read(
         new = date_option(start_date, "START_DATE") if start_date else records.table.time.min()
         records.table = records.table.assign(time=elapsed(records.table.time, new, time_unit))
         records.skipped.append(f"Time is counted in {time_unit} from {new:%Y-%m-%d}.")
+    elif len(records.table) and are_calendar_years(table.time, time_unit):
+        year = (
+            date_option(start_date, "START_DATE").year if start_date else records.table.time.min()
+        )
+        records.table = records.table.assign(time=records.table.time - year)
+        records.skipped.append(f"The times are calendar years, and are counted from {year:g}.")
+    elif start_date:
+        raise ReadError("START_DATE is set, but the file's times are not dates. Set it to None.")
     records.require(records.table.time >= 0, "a negative time, or a date before START_DATE")
     records.skip(
         records.table.groupby("unit").time.transform("nunique") < 2,
@@ -69,7 +77,7 @@ def answer(
     n_failed: int = 1,
     time_unit: str = "days",
 ) -> Answer:
-    result, rows = Answer(), records.table
+    result, rows = Answer.about(records), records.table
     threshold = between(threshold, "THRESHOLD", -np.inf, np.inf)
     if model == "power" and (rows.time == 0).any():
         result.doubt("The power model cannot use readings at time 0, so they were left out.")
@@ -77,25 +85,47 @@ def answer(
         rows = rows[rows.groupby("unit").time.transform("nunique") > 1]
     if rows.empty:
         return result.cannot_tell("no unit was read at two different times.")
+    if model != "linear":
+        records.require(
+            records.table.value > 0, "a measurement of zero or less, which needs MODEL = 'linear'"
+        )
     by_unit = rows.sort_values("time", kind="stable").groupby("unit", sort=False).value
-    direction = "rising" if by_unit.first().median() < threshold else "falling"
+    way = np.sign(threshold - by_unit.first().median())
+    if way * (by_unit.last() - by_unit.first()).median() < 0 or not way:
+        return result.cannot_tell(
+            "most units are moving away from the threshold. Either they were already past it "
+            "when first read, or THRESHOLD is on the wrong side."
+        )
+    direction = "rising" if way > 0 else "falling"
     fit_paths = partial(
         degradation.fit_paths, threshold=threshold, model=model, direction=direction
     )
     paths = fit_paths(rows.unit, rows.time, rows.value)
+    # A reading past the threshold is a failure, whatever the trend says.
+    seen_past = rows[way * (rows.value - threshold) >= 0].groupby("unit").time.min()
+    paths["failure_time"] = np.fmin(paths.failure_time, seen_past.reindex(paths.index))
+    n, k = whole(len(paths) if n_units is None else n_units, "N_UNITS"), whole(n_failed, "N_FAILED")
+    if len(seen_past):
+        names = ", ".join(seen_past.index[:5]) + ", …" * (len(seen_past) > 5)
+        result.doubt(
+            f"The readings show {counted(len(seen_past), 'unit')} at or past the threshold: "
+            f"{names}."
+        )
     result.table = paths[["failure_time", "r_squared"]].set_axis(["life", "R²"], axis=1)
     result.table.insert(1, "left", paths.failure_time - paths.last_time)
     result.table = result.table.sort_values("life", kind="stable")
     result.figures.append(partial(_draw_paths, rows, paths, threshold, model, time_unit))
 
+    if len(seen_past) >= k:
+        result.sentence = (
+            f"No time is left: the system fails with {counted(k, 'unit')}, and the readings show "
+            f"{len(seen_past):,} at or past the threshold."
+        )
+        return result
+
     fails = np.isfinite(paths.failure_time)
     times = paths.failure_time.where(fails, paths.last_time)
-    if (times == 0).any():
-        result.doubt(
-            f"{(times == 0).sum():,} units start past the threshold, and are left out of the life "
-            "fit."
-        )
-        times, fails = times[times > 0], fails[times > 0]
+    times, fails = times[times > 0], fails[times > 0]
     if times[fails].nunique() < 4:
         return result.cannot_tell(
             "the spread of lives needs at least 4 units that head for the threshold at different "
@@ -104,12 +134,12 @@ def answer(
     now = rows.time.max()
     _check(result, rows, paths, fit_paths, threshold, model)
     life = best_life(result, times, fails, ["normal", "lognormal", "weibull"])
-    n, k = whole(len(paths) if n_units is None else n_units, "N_UNITS"), whole(n_failed, "N_FAILED")
     middle = degradation.system_life(life.distribution, n, k).median()
     low, high = degradation.system_life_interval(life, n, k)
 
     event = f"{k:,} of {n:,} units {'reaches' if k == 1 else 'reach'} the threshold"
     span = f"95% interval {figures(low - now)} to {figures(high - now)}"
+    span += "; below zero means that it has already happened" * bool(low < now)
     if middle > now:
         result.sentence = (
             f"About {figures(middle - now)} {time_unit} are left, from the last inspection, until "
@@ -118,14 +148,14 @@ def answer(
     else:
         result.sentence = (
             f"No time is left: the point at which {event} was probably passed "
-            f"{figures(now - middle)} {time_unit} before the last inspection ({span} left)."
+            f"{figures(now - middle)} {time_unit} before the last inspection (time left: {span})."
         )
     result.check(
         middle < 2 * now,
         "The forecast reaches less than twice as far as the readings do.",
         f"The forecast reaches {figures(middle / now)} times as far as the readings do.",
     )
-    result.figures.append(partial(draw_life, life, times, fails, time_unit))
+    result.figures.append(partial(draw_life, life, times, fails, time_unit, "projected lives"))
     return result
 
 
@@ -148,10 +178,9 @@ def _check(
     result.check(
         not never,
         "Every unit is heading for the threshold.",
-        f"{never:,} units are level or moving away. They count only as survivors so far.",
+        f"The trend is level or moving away for {counted(never, 'unit')}, counted only as "
+        "surviving so far.",
     )
-    if passed := int((paths.failure_time <= paths.last_time).sum()):
-        result.doubt(f"By their trends, {passed:,} of these units are already past the threshold.")
 
     times = rows.groupby("unit").time
     rows = rows[times.transform("nunique") > 2]

@@ -1,35 +1,22 @@
-import subprocess
-import sys
 import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-
-class QuietHandler(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
+from lib.cli._build import build
+from lib.cli._servers import site_server
 
 
 @pytest.fixture(scope="session")
 def built(copy_book, tmp_path_factory):
     """The site's folder. It is built from the saved outputs, which nbval shows to be current."""
-    book = copy_book(tmp_path_factory.mktemp("book"))
-    config = book / "_config.yml"
-    config.write_text(config.read_text().replace("notebooks: force", "notebooks: 'off'"))
-    command = [Path(sys.executable).with_name("jupyter-book"), "build", book, "-W", "-q"]
-    subprocess.run(command, check=True)
-    return book / "_build/html"
+    return build(copy_book(tmp_path_factory.mktemp("book")), run=False)
 
 
 @pytest.fixture(scope="session")
 def site(built):
     """The address of the site, served on loopback under a sub-path."""
-    handler = partial(QuietHandler, directory=built.parent.parent)
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+    with site_server(built.parent.parent, 0) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/_build/html/"
         server.shutdown()

@@ -1,10 +1,11 @@
-"""The same notebooks, read in a real JupyterLab."""
+"""The same notebooks, read in a real JupyterLab started by `relbook lab`."""
 
 import json
 import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -23,8 +24,8 @@ def lab(copy_book, tmp_path_factory):
         file.parent.mkdir(parents=True)
         file.write_text(json.dumps(settings))
     folders = {f"JUPYTER_{kind}_DIR": str(home) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    command = [sys.executable, "-m", "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1"]
-    with subprocess.Popen(command, cwd=book, env=os.environ | folders) as server:
+    command = [Path(sys.executable).with_name("relbook"), "lab", book, "--no-browser"]
+    with subprocess.Popen(command, env=os.environ | folders) as server:
         try:
             deadline = time.monotonic() + 90
             while not list(home.glob("jpserver-*-open.html")):
@@ -48,4 +49,38 @@ def test_a_notebook_reads_cleanly(browser, lab):
     expect(page.locator(".figure-caption").first).to_contain_text("Three fleets")
     expect(page.locator(".ledger").first).to_contain_text("reproduced")
     expect(page.get_by_text("They swap places")).to_be_hidden()
+    page.close()
+
+
+def test_it_listens_on_loopback_and_refuses_a_request_without_the_token(browser, lab):
+    url, token = lab
+    assert url.startswith("http://127.0.0.1:")
+    requests = browser.new_context().request
+    assert requests.get(f"{url}api/contents").status == 403
+    assert requests.get(f"{url}api/contents?token={token}").status == 200
+
+
+def test_it_opens_on_the_first_notebook(browser, lab):
+    url, token = lab
+    page = browser.new_page()
+    page.goto(f"{url}?token={token}")
+    expect(page.locator("h1", has_text="Counting shutdowns")).to_be_visible(timeout=60_000)
+    page.close()
+
+
+def test_cells_run_and_a_slider_moves(browser, lab):
+    url, token = lab
+    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page.goto(
+        f"{url}lab/workspaces/run/tree/chapters/tubes/02-simulating-the-furnace.ipynb?token={token}"
+    )
+    # Saved outputs are not trusted, so until the cell runs there is a still figure and a hint.
+    expect(page.get_by_text("Run this cell to get a slider")).to_be_visible(timeout=60_000)
+    expect(page.get_by_text("| Idle")).to_be_visible(timeout=60_000)
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    slider = page.locator("figure.slider input")
+    expect(slider).to_be_visible(timeout=90_000)
+    slider.press("ArrowLeft")
+    expect(page.locator("figure.slider strong")).to_contain_text("furnace: 10")
     page.close()

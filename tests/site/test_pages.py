@@ -3,13 +3,16 @@
 import re
 from io import BytesIO
 from pathlib import Path
-from urllib.parse import unquote, urldefrag, urljoin
+from urllib.parse import parse_qs, unquote, urldefrag, urljoin, urlsplit
 
+import nbformat
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 from PIL import Image
 from playwright.sync_api import expect
+
+from lib.cli._build import build
 
 TOC = (Path(__file__).parents[2] / "_toc.yml").read_text()
 PAGES = ["index.html", *(f"{name}.html" for name in re.findall(r"file: (\S+)", TOC))]
@@ -31,11 +34,17 @@ def test_a_page_reads_on_a_phone(visit, path):
     prose = page.eval_on_selector(
         "article",
         "a => { a = a.cloneNode(true);"
-        "a.querySelectorAll('pre, code, mjx-container, script').forEach(e => e.remove());"
+        "a.querySelectorAll('pre, code, .sig, mjx-container, script').forEach(e => e.remove());"
         "return a.textContent }",
     )
     assert not re.findall(r"\\[a-zA-Z(\[]+|\$\$|\$[a-zA-Z]|\*\*", prose)
     assert page.locator("mjx-merror").count() == 0
+
+    weight = page.evaluate(
+        "performance.getEntries().filter(e => e.decodedBodySize && !e.name.includes('mathjax'))"
+        ".reduce((sum, e) => sum + e.decodedBodySize, 0)"
+    )
+    assert 10_000 < weight < 2_000_000
 
     for image in page.locator("article img").all():
         assert image.evaluate("i => i.naturalWidth > 0 && i.alt.split(' ').length > 4")
@@ -86,3 +95,52 @@ def test_the_ledger_links_to_the_check_itself(visit):
     page = visit("chapters/appendix/ledger.html")
     page.get_by_role("link", name="Table 2: PEB mean").click()
     expect(page.locator("#check-table-2-peb-mean")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("part", ["engines", "ageing", "leaks", "tubes"])
+def test_a_slider_moves_by_keyboard_and_prints_as_a_still(visit, built, part):
+    pages = [p for p in PAGES if f"/{part}/" in p and b'class="slider"' in (built / p).read_bytes()]
+    page = visit(pages[0])
+    figure = page.locator("figure.slider").first
+    before = figure.locator("img").screenshot(), figure.locator("strong").inner_text()
+    figure.get_by_role("slider").press("ArrowRight")
+    expect(figure.locator("strong")).not_to_have_text(before[1])
+    assert figure.locator("img").screenshot() != before[0]
+    page.emulate_media(media="print")
+    expect(figure.locator("input")).to_be_hidden()
+    expect(figure.locator("img")).to_be_visible()
+
+
+def test_a_page_offers_its_notebook_and_no_launch_button_until_one_is_set_up(visit, built):
+    page = visit(LESSON)
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download this notebook").click()
+    assert "Borrowing strength" in nbformat.read(download.value.path(), 4).cells[0].source
+    assert not re.search("mybinder|git-pull|executablebooks", (built / LESSON).read_text("utf-8"))
+
+
+def test_one_setting_turns_on_the_launch_buttons(browser, copy_book, tmp_path, site):
+    config, contents = copy_book(tmp_path) / "_config.yml", tmp_path / "_toc.yml"
+    config.write_text(config.read_text().replace('  url: ""', "  url: https://github.com/a/b"))
+    (tmp_path / "index.md").write_text("# Front\n")
+    contents.write_text(
+        "format: jb-book\nroot: index\nparts:\n- chapters:\n  - file: chapters/x/y\n"
+    )
+    (tmp_path / "chapters/x").mkdir()
+    lesson = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("# Lesson")])
+    nbformat.write(lesson, tmp_path / "chapters/x/y.ipynb")
+    page = browser.new_page()
+    page.goto((build(tmp_path, run=False) / "chapters/x/y.html").as_uri())
+    binder = "https://mybinder.org/v2/gh/a/b/main?urlpath=lab/tree/chapters/x/y.ipynb"
+    expect(page.get_by_role("link", name="Binder")).to_have_attribute("href", binder)
+
+    # Our own test server stands in for the reader's hub.
+    page.on("dialog", lambda dialog: dialog.accept(f"{site}hub/home"))
+    page.get_by_role("button", name="JupyterHub").click()
+    page.wait_for_url(f"{site}hub/user-redirect/git-pull?*")
+    assert parse_qs(urlsplit(page.url).query) == {
+        "repo": ["https://github.com/a/b"],
+        "branch": ["main"],
+        "urlpath": ["lab/tree/b/chapters/x/y.ipynb"],
+    }
+    page.close()

@@ -1,0 +1,81 @@
+"""The ``relbook`` command."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from ._book import CommandError, find_book
+from ._build import build, ensure_built
+from ._new import new
+from ._servers import lab, serve
+
+
+def main(arguments: list[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        _run(options)
+    except (CommandError, OSError) as error:
+        print(f"relbook: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _run(options: argparse.Namespace) -> None:
+    if options.command == "new":
+        new(options.folder, student=options.student)
+        return
+    book = find_book(options.folder)
+    if options.command == "build":
+        print(f"Open {build(book, run=not options.no_run) / 'index.html'}")
+    elif options.command == "serve":
+        serve(ensure_built(book), options.port)
+    elif options.command == "lab":
+        lab(book, options.port, browser=not options.no_browser)
+    else:
+        from ._handouts import handouts  # Only this command needs a browser's driver.
+
+        handouts(book, solutions=options.solutions)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "relbook", description="Read, run and teach Reliability, Reproduced."
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        )
+        if name == "new":
+            added.add_argument("folder", metavar="DIR", type=Path, help="a new or empty folder")
+        else:
+            added.add_argument(
+                "folder", metavar="DIR", type=Path, nargs="?", help="the book (default: here)"
+            )
+        return added
+
+    copying = command("new", "copy the book's sources into a folder")
+    copying.add_argument("--student", action="store_true", help="leave out the solutions")
+    building = command("build", "run every notebook, and build the site in _build/html")
+    building.add_argument("--no-run", action="store_true", help="use the notebooks' saved outputs")
+    serving = command("serve", "serve the site to this computer, building it first if needed")
+    serving.add_argument(
+        "--port", type=_port, default=8000, help="default 8000; 0 picks a free one"
+    )
+    opening = command("lab", "open JupyterLab on the first notebook")
+    opening.add_argument(
+        "--port", type=_port, default=8888, help="default 8888, or the next free one"
+    )
+    opening.add_argument("--no-browser", action="store_true", help="only print the address")
+    printing = command("handouts", "write a PDF of each part in _build/handouts")
+    printing.add_argument("--solutions", action="store_true", help="include the solutions")
+    return parser
+
+
+def _port(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError("must be a number from 0 to 65535")
+    return int(text)

@@ -1,0 +1,66 @@
+"""A copy of the book on disk."""
+
+import shutil
+from pathlib import Path
+
+import nbformat
+import yaml
+
+from lib._paths import SOURCES, book_around, is_book
+
+
+class CommandError(Exception):
+    """A problem that the user can mend. It is shown without a traceback."""
+
+
+def find_book(folder: Path | None) -> Path:
+    book = book_around(Path.cwd()) if folder is None else folder.expanduser().resolve()
+    if book is None or not is_book(book):
+        raise CommandError(
+            f"{book or Path.cwd()} is not a copy of the book. Make one: relbook new DIR"
+        )
+    return book
+
+
+def parts(book: Path) -> list[list[Path]]:
+    """The pages of each part of the contents, as paths from the book's folder."""
+    try:
+        contents = yaml.safe_load((book / "_toc.yml").read_text(encoding="utf-8"))
+        names = [[page["file"] for page in part["chapters"]] for part in contents["parts"]]
+    except (yaml.YAMLError, KeyError, TypeError) as error:
+        raise CommandError(f"_toc.yml must list parts, each with chapters: {error}") from None
+    return [[_source_of(book, name) for name in part] for part in names]
+
+
+def notebooks(book: Path) -> list[Path]:
+    return [page for part in parts(book) for page in part if page.suffix == ".ipynb"]
+
+
+def read_notebook(path: Path) -> nbformat.NotebookNode:
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, nbformat.ValidationError):
+        raise CommandError(f"{path} is not a readable notebook.") from None
+
+
+def copy_sources(book: Path, target: Path) -> None:
+    clutter = shutil.ignore_patterns(".*", "__pycache__", "ruff.toml")
+    target.mkdir(parents=True, exist_ok=True)
+    for name in SOURCES:
+        if (book / name).is_dir():
+            shutil.copytree(
+                book / name, target / name, ignore=clutter, copy_function=shutil.copyfile
+            )
+        elif (book / name).exists():
+            shutil.copyfile(book / name, target / name)
+
+
+def _source_of(book: Path, name: str) -> Path:
+    for suffix in ("", ".ipynb", ".md"):
+        if (
+            (book / f"{name}{suffix}").is_file()
+            and Path(name).parts[0] in SOURCES
+            and ".." not in name
+        ):
+            return Path(f"{name}{suffix}")
+    raise CommandError(f"_toc.yml lists {name}, but there is no such page under chapters/.")

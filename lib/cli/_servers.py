@@ -1,0 +1,49 @@
+"""``relbook serve`` and ``relbook lab``. Both listen on loopback only."""
+
+import os
+import subprocess
+import sys
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from typing import Any
+
+from ._book import CommandError, notebooks
+
+LOOPBACK = "127.0.0.1"
+
+
+class _QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, format: str, *args: Any) -> None:
+        pass
+
+
+def site_server(folder: Path, port: int) -> ThreadingHTTPServer:
+    try:
+        return ThreadingHTTPServer((LOOPBACK, port), partial(_QuietHandler, directory=str(folder)))
+    except OSError as error:
+        raise CommandError(
+            f"Port {port} cannot be used ({error.strerror}). Try --port 0."
+        ) from None
+
+
+def serve(site: Path, port: int) -> None:
+    with site_server(site, port) as server:
+        print(f"Open http://{LOOPBACK}:{server.server_port}/ and press Ctrl-C to stop.", flush=True)
+        server.serve_forever()
+
+
+def lab(book: Path, port: int, *, browser: bool) -> None:
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ip={LOOPBACK}",
+        f"--ServerApp.root_dir={book}",
+    ]
+    command += [f"--LabApp.default_url=/lab/tree/{page.as_posix()}" for page in notebooks(book)[:1]]
+    command += [f"--port={port}"] + ["--no-browser"] * (not browser)
+    if os.name != "posix":
+        sys.exit(subprocess.call(command))
+    # Becoming JupyterLab lets it handle Ctrl-C and stop its own kernels.
+    os.execv(sys.executable, command + ["--allow-root"] * (os.geteuid() == 0))
