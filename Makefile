@@ -4,7 +4,7 @@ READY := .venv/.installed
 # Notebooks start their kernel as `python`, which must be this environment's.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book lab test notebooks pins
+.PHONY: bench book lab test notebooks pins
 
 book: $(READY)
 	@$(BIN)/relbook build .
@@ -18,6 +18,13 @@ test: $(READY)
 	$(BIN)/mypy
 	$(BIN)/pytest
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tests/nbval.cfg chapters
+
+# The peers need other versions than the book does, so they get an environment of their own.
+bench: $(READY)
+	@command -v jags >/dev/null || { echo "JAGS is needed. On Debian: apt install jags"; exit 1; }
+	$(BIN)/uv venv --quiet --allow-existing --python $(BIN)/python .venv-bench
+	$(BIN)/uv pip install --quiet --compile-bytecode --python .venv-bench -r benchmarks/requirements.txt
+	.venv-bench/bin/python -m benchmarks.run $(CASES)
 
 # Run notebooks and save their outputs: all, or those named in ONLY.
 ONLY ?= $(filter-out chapters/appendix/%,$(wildcard chapters/*/*.ipynb))

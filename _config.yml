@@ -33,7 +33,8 @@ sphinx:
     default_role: code
     autodoc_typehints: none
     autodoc_member_order: bysource
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_rtype: false
     add_module_names: false
     toc_object_entries: false
     # The default loads the widgets' scripts from another host.

@@ -29,6 +29,9 @@ parts:
       - file: chapters/tubes/03-the-reference-tables
       - file: chapters/tubes/04-second-look
       - file: chapters/tubes/05-your-data
+  - caption: Closing
+    chapters:
+      - file: chapters/closing/checking-an-analysis
   - caption: Appendices
     chapters:
       - file: chapters/appendix/ledger

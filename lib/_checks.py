@@ -116,6 +116,27 @@ def not_negative(values: ArrayLike, name: str) -> Floats:
     return floats
 
 
+def zero_or_more(values: ArrayLike, name: str) -> Floats:
+    """Return numbers of any shape as floats. Infinity is allowed."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise ValueError(f"{name} must be plain numbers, not dates or text.")
+    if array.size and not array.min() >= 0:
+        require(array >= 0, array, name, "must be zero or more")
+    return array.astype(float, copy=False)
+
+
+def filled(values: ArrayLike, name: str) -> pd.Series:
+    """Return a column of labels, none of them missing."""
+    labels = column(values, name)
+    require(labels.notna(), labels, name, "must be given in every row")
+    return labels
+
+
+def like_calendar_years(values: Floats) -> bool:
+    return bool(len(values) and values.min() >= 1900 and values.max() <= 2100)
+
+
 def failure_flags(failed: ArrayLike | None, **times: ArrayLike) -> NDArray[np.bool_]:
     """Return which of the `times` are failures. With no `failed`, all are."""
     if failed is None:

@@ -11,11 +11,10 @@ from scipy import integrate, special, stats
 from lib._checks import (
     Floats,
     between,
-    column,
+    filled,
     not_negative,
     numbers,
     one_of,
-    require,
     shared_index,
     whole,
 )
@@ -65,8 +64,7 @@ def fit_paths(
     """
     one_of(model, "model", ["linear", "exponential", "power"])
     shared_index(unit=unit, time=time, value=value)
-    labels = column(unit, "unit")
-    require(labels.notna(), labels, "unit", "must be given in every row")
+    labels = filled(unit, "unit")
     if labels.empty:
         raise ValueError("unit, time and value hold no readings.")
     owner, names = pd.factorize(labels)
@@ -88,9 +86,8 @@ def fit_paths(
 
     intercept, slope, r_squared = _lines(owner, x, y)
     to_go = limit - (intercept + slope * start)
-    first = np.full(len(names), np.nan)
     at_start = x == start[owner]
-    first[owner[at_start]] = y[at_start]
+    first = np.bincount(owner[at_start], y[at_start]) / np.bincount(owner[at_start])
     way = _way_to_failure(limit - first, slope, direction, names)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         crossing = np.where(slope * way > 0, (limit - intercept) / slope, np.inf)

@@ -15,8 +15,7 @@ from scipy import integrate, special, stats
 
 from lib._checks import Floats, Random, one_of, require, whole
 from lib._memory import blocks, fits_in_memory
-from lib.rates import Rate, StepRate
-from lib.rates._models import require_rate
+from lib.rates import Rate, StepRate, require_rate
 
 
 def simulate_arrivals(
@@ -55,7 +54,12 @@ def simulate_arrivals(
     ages = np.empty((n_paths, n_arrivals))
     for rows in blocks(n_paths, 4 * n_arrivals):
         counts = generator.standard_exponential(out=ages[rows])
-        ages[rows] = rate.inverse(counts.cumsum(axis=1, out=counts))
+        if n_arrivals > 50:
+            counts.cumsum(axis=1, out=counts)
+        else:  # Along short rows, adding whole columns is three times as quick as cumsum.
+            for k in range(1, n_arrivals):
+                counts[:, k] += counts[:, k - 1]
+        ages[rows] = rate.inverse(counts)
     return ages
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lib import nhpp
-from lib._checks import Floats, at_least_zero, between, require, whole
-from lib.rates import Rate
-from lib.rates._models import require_rate
+from lib._checks import Floats, at_least_zero, between, require, whole, zero_or_more
+from lib._memory import fits_in_memory
+from lib.rates import Rate, require_rate
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,8 @@ def present_worth(amount: ArrayLike, time: ArrayLike, discount_rate: float) -> F
     >>> present_worth(121, [0, 2], 0.1).round(6).tolist()
     [121.0, 100.0]
     """
-    amounts, times = np.asarray(amount, dtype=float), np.asarray(time)
-    if times.dtype.kind not in "iuf":
-        raise ValueError("time must be plain numbers, not dates or text.")
+    amounts, times = np.asarray(amount, dtype=float), zero_or_more(time, "time")
     require(np.isfinite(amounts), amounts, "amount", "must be finite")
-    require(times >= 0, times, "time", "must be zero or more")
     return amounts * np.exp(-_force(discount_rate) * times)
 
 
@@ -110,8 +107,10 @@ def expected_cost(
     force, now = _force(discount_rate), at_least_zero(now, "now")
     if sum(rule is not None for rule in (at_age, after_age, at_failure)) > 1:
         raise ValueError("Give only one of at_age, after_age and at_failure.")
-    if force * now > 20:
-        raise ValueError(f"now is {now:g}: is it in the unit of time of discount_rate?")
+    if at_failure is not None:
+        fits_in_memory(10_000 * whole(at_failure, "at_failure"), f"at_failure={at_failure:,}")
+    if force * now > 20 or not np.isfinite(rate.cumulative(now)):
+        raise ValueError(f"now is {now:g}: is it in the unit of time of the rate and the discount?")
 
     def discount(wait: Floats | float) -> Floats:
         return np.exp(-force * wait)
@@ -119,7 +118,7 @@ def expected_cost(
     def cycle(start: float) -> tuple[Floats, Floats]:
         """The cost up to the replacement, and the expected discount factor when it comes."""
         if at_failure is not None:
-            failures = np.arange(1, whole(at_failure, "at_failure") + 1)
+            failures = np.arange(1, at_failure + 1)
             factors = nhpp.expect(discount, rate, failures, after=start)
             return repair_cost * factors[:-1].sum() + replacement_cost * factors[-1], factors[-1]
         limit = next((age for age in (at_age, after_age) if age is not None), np.inf)

@@ -85,6 +85,11 @@ def test_a_check_that_could_not_fail_is_refused(printed, ours, options, message)
         ledger.compare("Item", printed, ours, expect="reproduced", **options)
 
 
+def test_there_are_36_exhibits_and_only_differences_overturn():
+    assert sum(map(len, EXHIBITS.values())) == 36
+    assert set(ledger.collect().query("overturns").verdict) == {"differs"}
+
+
 def test_claims_and_inputs_can_fail():
     with pytest.raises(ledger.VerdictError):
         ledger.claim("Eq. 1", "a.", "b.", holds=True, expect="differs")

@@ -198,3 +198,38 @@ def test_saving_replaces_nothing_and_writes_no_formula(tmp_path):
     assert (saved.name, (tmp_path / "out.csv").read_text()) == ("out-2.csv", "mine")
     rows = list(csv.reader(saved.read_text(encoding="utf-8-sig").splitlines()))
     assert rows == [["unit", "'=a"], ["'=1+1", "-1.5"], ["$5_a$", "2.0"]]
+
+
+def test_a_long_file_keeps_decimal_labels_and_doubts_a_late_point(write):
+    rows = "".join(f"1.1\t{n}\n" for n in range(1500))
+    table = read_table(write(f"a\tb\n{rows}1.10\t5\n"), labels="a")
+    assert table.a.iloc[-2:].tolist() == ["1.1", "1.10"]
+    late = write("a\tb\n" + rows.replace("1.1", "x") + "y\t1.625\n")
+    with pytest.raises(ReadError, match="decimal="):
+        read_table(late)
+    assert read_table(late, decimal=",", columns="b").b.iloc[-1] == 1625
+
+
+@pytest.mark.parametrize(
+    ("name", "failed"),
+    [
+        ("uncensored", True),
+        ("not working", True),
+        ("no failure", False),
+        ("cens", False),
+        ("unit failed", True),
+    ],
+)
+def test_the_name_of_a_status_column_decides_what_1_means(write, name, failed):
+    assert read_sheet(write(f"a,{name}\nx,1\n")).failed(name)[2] == failed
+
+
+def test_items_with_no_end_are_not_taken_for_a_footnote(write):
+    content = "start,end\n" + "2020-01-05,2021-01-05\n" * 3 + "\n2020-03-01,\n2020-04-01,\n"
+    assert len(read_table(write(content))) == 5
+
+
+def test_only_rows_that_exist_can_be_skipped(write):
+    assert len(read_table(write(lines()), skip_rows=3)) == 2
+    with pytest.raises(ReadError, match="skip_rows has 99"):
+        read_table(write(lines()), skip_rows=[99])

@@ -93,6 +93,11 @@ def test_impossible_costs_are_named(function, costs, name):
         function(*costs)
 
 
+def test_an_age_at_which_the_rate_has_overflowed_is_refused():
+    with pytest.raises(ValueError, match="now is 100"):
+        best_replacement(ExponentialRate(1, 10), *COSTS, now=100)
+
+
 def test_two_rules_at_once_are_refused():
     with pytest.raises(ValueError, match="only one"):
         expected_cost(RISING[0], *COSTS, at_age=5, at_failure=2)

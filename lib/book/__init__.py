@@ -2,7 +2,7 @@
 
 from ._charts import funnel, ttt_axes
 from ._diagrams import diagram
-from ._figures import BLUE, GREEN, GREY, INK, ORANGE, OURS, PRINTED, PURPLE, RED, figure, show
+from ._figures import BLUE, GREEN, GREY, INK, ORANGE, OURS, PRINTED, RED, figure, show
 from ._slider import slider
 from ._tables import table
 
@@ -14,7 +14,6 @@ __all__ = [
     "ORANGE",
     "OURS",
     "PRINTED",
-    "PURPLE",
     "RED",
     "diagram",
     "figure",

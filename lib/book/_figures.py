@@ -11,7 +11,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from PIL import Image
 
-BLUE, ORANGE, GREEN, RED, PURPLE, _, _, GREY, *_ = sns.color_palette("colorblind").as_hex()
+BLUE, ORANGE, GREEN, RED, _, _, _, GREY, *_ = sns.color_palette("colorblind").as_hex()
 INK = "#262626"
 # Printed values are always open orange rings, and ours are blue.
 PRINTED: dict[str, Any] = {"color": ORANGE, "marker": "o", "mfc": "none", "ls": "", "ms": 8}

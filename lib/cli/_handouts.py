@@ -41,7 +41,7 @@ def handouts(book: Path, *, solutions: bool) -> None:
                 color_scheme="light"
             )
             for part in parts(book):
-                if (name := part[0].parent.name) == "appendix":
+                if (name := part[0].parent.name) in ("closing", "appendix"):
                     continue
                 # It lies beside the part's pages, so that their links to images still hold.
                 joined = site / part[0].parent / "handout.html"

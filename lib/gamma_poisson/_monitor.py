@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from lib._checks import between, column, require, row_name, shared_index
+from lib._checks import between, filled, row_name, shared_index
 
 from ._counts import Counts
 from ._empirical import NoSpreadWarning, fit_counts
@@ -128,9 +128,7 @@ def _comparable(counts: Counts) -> bool:
 
 
 def _unit_and_period(unit: ArrayLike, period: ArrayLike) -> pd.MultiIndex:
-    units, periods = column(unit, "unit"), column(period, "period")
-    require(units.notna(), units, "unit", "must be given in every row")
-    require(periods.notna(), periods, "period", "must be given in every row")
+    units, periods = filled(unit, "unit"), filled(period, "period")
     if isinstance(periods.dtype, pd.CategoricalDtype) and not periods.cat.ordered:
         periods = periods.astype(object)
     if pd.api.types.infer_dtype(periods) in {"string", "mixed", "mixed-integer"}:

@@ -25,7 +25,7 @@ def collect(book: str | Path | None = None) -> pd.DataFrame:
     -------
     DataFrame
         ``study`` (the part's folder), ``item``, ``verdict``, ``notebook`` (a path from the book's
-        folder) and ``finding``.
+        folder), ``finding``, and ``overturns``: whether it changes a conclusion of the study.
 
     Examples
     --------
@@ -42,14 +42,17 @@ def collect(book: str | Path | None = None) -> pd.DataFrame:
         for output in cell.get("outputs", [])
         if (record := output.get("metadata", {}).get(METADATA_KEY))
     ]
-    return pd.DataFrame(rows, columns=["study", "item", "verdict", "notebook", "finding"])
+    return pd.DataFrame(
+        rows, columns=["study", "item", "verdict", "notebook", "finding", "overturns"]
+    )
 
 
-def listing(rows: pd.DataFrame) -> Html:
+def listing(rows: pd.DataFrame, *, with_study: bool = False) -> Html:
     """Show rows of `collect`, each linked to its check, in a notebook under ``chapters/``."""
     cards = [
         card(
-            f'<a href="../../{escape(row.notebook)}#{anchor(row.item)}">{escape(row.item)}</a>',
+            f"{escape(row.study)}: " * with_study
+            + f'<a href="../../{escape(row.notebook)}#{anchor(row.item)}">{escape(row.item)}</a>',
             row.verdict,
             paragraphs(row.finding),
         )

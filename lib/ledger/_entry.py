@@ -9,7 +9,7 @@ VERDICTS = {
     "reproduced": "equal to the printed precision",
     "consistent": "within the simulation error of the original",
     "differs": "not equal; the page says by how much and, as far as can be shown, why",
-    "unrecoverable": "an input was never published; any stand-in is labelled as one",
+    "unrecoverable": "an input is not in our copy of the study; any stand-in is labelled as one",
     "redrawn": "a diagram or plot with no printed numbers to compare",
     "input": "source data, shown and checked for sense",
 }
@@ -30,6 +30,7 @@ class Entry:
     verdict: str
     finding: str
     evidence: str = ""
+    overturns: bool = False
 
     def __repr__(self) -> str:
         return f"{self.item}: {self.verdict}. {self.finding}"
@@ -37,6 +38,8 @@ class Entry:
     def expecting(self, verdict: str) -> "Entry":
         if verdict not in VERDICTS:
             raise ValueError(f"expect must be one of {', '.join(VERDICTS)}, but is {verdict!r}.")
+        if self.overturns and verdict != "differs":
+            raise ValueError("Only a check that differs can overturn a conclusion.")
         if verdict != self.verdict:
             raise VerdictError(f"Expected {verdict!r}, but found {self!r}")
         return self
@@ -46,7 +49,7 @@ class Entry:
         html = card(
             f'<span id="{anchor(self.item)}">{escape(self.item)}</span>', self.verdict, body
         )
-        record = {"item": self.item, "verdict": self.verdict, "finding": self.finding}
+        record = {name: value for name, value in vars(self).items() if name != "evidence"}
         return {"text/plain": repr(self), "text/html": html}, {METADATA_KEY: record}
 
 

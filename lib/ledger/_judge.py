@@ -29,6 +29,7 @@ def compare(
     rounding: Any = None,
     decimals: int | None = None,
     note: str = "",
+    overturns: bool = False,
 ) -> Entry:
     """Set printed numbers beside ours.
 
@@ -57,6 +58,8 @@ def compare(
         The precision of a column whose trailing zeros were dropped. It can only tighten the check.
     note : str
         A sentence for the reader, such as the cause of a difference.
+    overturns : bool
+        Whether the difference changes one of the study's conclusions.
 
     Examples
     --------
@@ -92,15 +95,23 @@ def compare(
         finding = f"{count - misses.sum()} of {count} values agree {rule}."
     evidence = _evidence(pd.DataFrame(shown, index=text.index), misses, strain)
     entry = Entry(
-        item, "differs" if misses.any() else verdict, f"{finding} {note}".strip(), evidence
+        item,
+        "differs" if misses.any() else verdict,
+        f"{finding} {note}".strip(),
+        evidence,
+        overturns,
     )
     return entry.expecting(expect)
 
 
-def claim(item: str, printed: str, ours: str, *, holds: bool, expect: str) -> Entry:
+def claim(
+    item: str, printed: str, ours: str, *, holds: bool, expect: str, overturns: bool = False
+) -> Entry:
     """Judge a statement or formula. `holds` is the computed test of the printed version."""
     verdict = "reproduced" if _computed(holds, "holds") else "differs"
-    return Entry(item, verdict, f"The study: {printed}\nWe find: {ours}").expecting(expect)
+    return Entry(
+        item, verdict, f"The study: {printed}\nWe find: {ours}", overturns=overturns
+    ).expecting(expect)
 
 
 def inputs(item: str, checks: Mapping[str, bool]) -> Entry:

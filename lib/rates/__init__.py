@@ -2,7 +2,7 @@
 
 from ._events import ExponentialFit, PowerFit, fit_event_times, mean_cumulative
 from ._least_deviation import fit_exponential_rate
-from ._models import ExponentialRate, PowerRate, Rate, StepRate
+from ._models import ExponentialRate, PowerRate, Rate, StepRate, require_rate
 
 __all__ = [
     "ExponentialFit",
@@ -14,4 +14,5 @@ __all__ = [
     "fit_event_times",
     "fit_exponential_rate",
     "mean_cumulative",
+    "require_rate",
 ]

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from lib._checks import Floats, between, column, not_negative, one_of, require, shared_index
+from lib._checks import Floats, between, filled, not_negative, one_of, require, shared_index
 
 from ._models import ExponentialRate, PowerRate, warn_if_calendar_years
 
@@ -107,8 +107,7 @@ def _records(times: ArrayLike, end: Any, unit: ArrayLike | None) -> tuple[Floats
     labels = pd.Series(np.zeros(len(ages)))
     if unit is not None:
         shared_index(times=times, unit=unit)
-        labels = column(unit, "unit")
-        require(labels.notna(), labels, "unit", "must be given in every row")
+        labels = filled(unit, "unit")
     if isinstance(end, Mapping | pd.Series) and unit is not None:
         ends = pd.Series(end)
         require(~ends.index.duplicated(), ends, "end", "must list each unit once")

@@ -4,12 +4,21 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lib._checks import Floats, between, not_negative, require, shared_index
+from lib._checks import (
+    Floats,
+    between,
+    like_calendar_years,
+    not_negative,
+    require,
+    shared_index,
+    zero_or_more,
+)
 
 
 class Rate(ABC):
@@ -53,20 +62,16 @@ def require_rate(rate: Rate) -> None:
 
 
 def warn_if_calendar_years(ages: Floats, name: str) -> None:
-    if ages.min() >= 1900 and ages.max() <= 2100:
+    if like_calendar_years(ages):
         message = f"{name} looks like calendar years, but must be ages, counted from new."
         warnings.warn(message, stacklevel=3)
 
 
 def _evaluate(formula: Callable[[Floats], Floats], values: ArrayLike, name: str) -> Floats:
-    array = np.asarray(values)
-    if array.dtype.kind not in "iuf":
-        raise ValueError(f"{name} must be plain numbers, not dates or text.")
-    if array.size and not array.min() >= 0:
-        require(array >= 0, array, name, "must be zero or more")
+    array = zero_or_more(values, name)
     # Infinity is a sound answer here: an event that never comes, or a count without bound.
     with np.errstate(over="ignore", divide="ignore"):
-        return np.asarray(formula(array.astype(float, copy=False)))[()]
+        return np.asarray(formula(array))[()]
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -113,20 +118,26 @@ class StepRate(Rate):
         end = np.where(self.rates[step] > 0, age, starts[step])
         return before[step] + self.rates[step] * length(starts[step], end)
 
-    def _inverse(self, count: Floats) -> Floats:
+    @cached_property
+    def _steps(self) -> tuple[Floats, Floats, Floats]:
+        """Each step's first age, the count reached by then, and its time per event."""
         starts = np.append(0, self.jumps)
-        reached = self._cumulative(starts)
+        # The cap keeps 0 times infinity out: a count of zero is reached at once.
+        return starts, self._cumulative(starts), np.minimum(1 / self.rates, np.finfo(float).max)
+
+    def _inverse(self, count: Floats) -> Floats:
+        starts, reached, pace = self._steps
         if len(starts) > 32:
             step = np.searchsorted(reached[1:], count)
         else:
             # With few steps, counting comparisons is several times quicker than a binary search.
             passed = np.zeros(count.shape, dtype=np.uint8)
             for level in reached[1:]:
-                passed += count > level
+                passed += (count > level).view(np.uint8)
             step = passed.astype(np.intp)
-        # The floor keeps 0 / 0 out: a count of zero is reached at once.
-        pace = np.minimum(1 / self.rates, np.finfo(float).max)
-        age = starts.take(step) + (count - reached.take(step)) * pace.take(step)
+        age = count - reached.take(step, mode="wrap")  # "wrap" skips the bounds check
+        age *= pace.take(step, mode="wrap")
+        age += starts.take(step, mode="wrap")
         return age if self.rates[-1] else np.where(count > reached[-1], np.inf, age)
 
 

@@ -1,15 +1,21 @@
 """The two ways to open a file."""
 
+import csv
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from . import _grid
+from ._encoding import as_utf8
 from ._errors import ReadError
+from ._grid import Grid, refuse_if_large
 from ._sheet import Sheet
+from ._text import from_text
 from ._tidy import tidy
+from ._workbook import from_workbook
 
 
 def read_table(
@@ -27,6 +33,8 @@ def read_table(
         The file, which is never changed. At most 200 MB; for a workbook, once unpacked.
     columns : list of str, optional
         The columns to read, in any letter case. By default, all.
+    labels : list of str, optional
+        Columns to keep as text, whatever they look like. The options below go to `read_sheet`.
     sheet : str, optional
         A workbook's sheet. By default, the first that holds a table.
     encoding : str, optional
@@ -39,8 +47,6 @@ def read_table(
         The row of the columns' names. Rows are numbered as in a spreadsheet, from 1.
     skip_rows : list of int, optional
         Rows to leave out, such as totals.
-    labels : list of str, optional
-        Columns to keep as text, whatever they look like.
     check_totals : bool
         False accepts a row that looks like a total.
 
@@ -61,8 +67,8 @@ def read_table(
     {'hours': [450.0, 460.0]}
     """
     sheet = read_sheet(path, **options)
-    names = sheet.columns if columns is None else [sheet.find(name) for name in columns]
-    as_text = {sheet.find(name) for name in ([labels] if isinstance(labels, str) else labels)}
+    names = sheet.columns if columns is None else [sheet.find(name) for name in listed(columns)]
+    as_text = {sheet.find(name) for name in listed(labels)}
     table = pd.DataFrame(
         {name: (sheet.labels if name in as_text else sheet.values)(name) for name in names},
         copy=False,
@@ -94,8 +100,47 @@ def read_sheet(
     if decimal not in (None, ".", ","):
         raise ReadError(f"decimal must be '.' or ',', but is {decimal!r}.")
     notes: list[str] = []
-    grid = _grid.load(Path(path).expanduser(), sheet, encoding, header_row, notes)
-    opened = Sheet(tidy(grid, list(skip_rows), notes), notes, grid.separator, decimal, dayfirst)
+    grid = _load(Path(path).expanduser(), sheet, encoding, header_row, decimal, notes)
+    cells, positions = tidy(grid, listed(skip_rows), notes)
+
+    def as_typed(name: str) -> pd.Series:
+        assert grid.as_text, "only the quick parser makes columns of numbers"
+        return grid.as_text(positions[name])[cells.index].str.strip().astype(object).rename(name)
+
+    opened = Sheet(cells, notes, grid.separator, decimal, dayfirst, as_typed)
     if check_totals:
         opened.refuse_totals()
     return opened
+
+
+def _load(
+    path: Path,
+    sheet: str | None,
+    encoding: str | None,
+    header_row: int | None,
+    decimal: str | None,
+    notes: list[str],
+) -> Grid:
+    if not path.is_file():
+        raise ReadError(f"There is no file at {path.absolute()}.")
+    refuse_if_large(path.stat().st_size, "The file")
+    raw = path.read_bytes()
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ReadError("This is an old .xls or a protected workbook. Save it as .xlsx or CSV.")
+    if raw.startswith(b"PK\x03\x04"):
+        return from_workbook(raw, sheet, header_row, notes)
+    if sheet is not None:
+        raise ReadError(f"sheet={sheet!r} was given, but this is a text file, with no sheets.")
+    try:
+        return from_text(as_utf8(raw, encoding, notes), header_row, decimal)
+    except (pd.errors.ParserError, csv.Error) as error:
+        if found := re.search(r"fields in line (\d+)", str(error)):
+            raise ReadError(f"Row {found[1]} has more cells than the header has names.") from None
+        found = re.search(r"starting at row (\d+)", str(error))
+        place = f" in row {int(found[1]) + 1}" if found else ""
+        raise ReadError(f"A quotation mark{place} is never closed.") from None
+
+
+def listed(values: Any) -> list[Any]:
+    """Several names or rows as a list, or a lone one in a list."""
+    return [values] if np.isscalar(values) else list(values)

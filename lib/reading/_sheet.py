@@ -52,6 +52,7 @@ class Sheet:
     _separator: str
     _decimal: str | None
     _dayfirst: bool | None
+    _as_typed: Callable[[str], pd.Series]
 
     @property
     def columns(self) -> list[str]:
@@ -67,7 +68,9 @@ class Sheet:
 
     def labels(self, name: str) -> pd.Series:
         """A column as text, exactly as typed."""
-        texts = self._texts(name)
+        name = self.find(name)
+        # As numbers, the labels 1.1 and 1.10 would be one.
+        texts = self._as_typed(name) if self.cells[name].dtype.kind == "f" else self._texts(name)
         empty = blank(texts)
         return texts.astype("str").mask(empty) if empty.any() else texts.astype("str")
 

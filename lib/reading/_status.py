@@ -11,7 +11,7 @@ _NO = {"no", "false", "0", "n"}
 _FAILED = {"fail", "failed", "failure", "event", "dead"}
 _RUNNING = {"s", "c", "censored", "suspended", "suspension", "running", "survived", "alive"}
 _NAMES_FOR_RUNNING = re.compile(
-    r"censor|suspen|running|surviv|alive|working|in.?service|^active|^ok$|not.?fail"
+    r"censor|^cens$|suspen|running|surviv|alive|working|operating|in.?service|^active|^ok$"
 )
 
 
@@ -22,10 +22,12 @@ def is_word(text: str) -> bool:
 def to_failed(texts: pd.Series, notes: list[str]) -> pd.Series:
     """True for a failure. Under a name such as "censored", a yes means the opposite."""
     name = str(texts.name).lower()
-    opposite = bool(_NAMES_FOR_RUNNING.search(name))
+    running = bool(_NAMES_FOR_RUNNING.search(name))
+    negated = bool(re.match(r"(un|non.?|not?[\W_])(?=cens|susp|fail|work|run|in.?serv|oper)", name))
+    opposite = running != negated
     flags = _translate(texts, opposite)
     if not flags.equals(_translate(texts, not opposite)):
-        if opposite and re.search(r"fail", re.sub(r"not.?fail", "", name)):
+        if running and "fail" in name:
             raise ReadError(
                 f"The name of column {texts.name!r} leaves it unclear whether yes or 1 means "
                 "failed. Rename it 'failed' or 'running'."
@@ -46,6 +48,9 @@ def to_failed(texts: pd.Series, notes: list[str]) -> pd.Series:
 def as_flags(texts: pd.Series) -> pd.Series | None:
     """A column as true and false, unless it could as well hold labels."""
     flags = _translate(texts, False)
+    # Under a name such as "censored", true for a failure would read as its opposite.
+    if _NAMES_FOR_RUNNING.search(str(texts.name).lower()) and flags.equals(_translate(texts, True)):
+        return None
     letters_only = max(map(len, texts.iloc[:1000])) == 1
     hinted = re.search("stat|fail|event|censor", str(texts.name).lower())
     if (letters_only and not hinted) or (texts[flags.isna()] != "").any():

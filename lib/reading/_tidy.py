@@ -6,18 +6,23 @@ from openpyxl.utils import get_column_letter
 
 from lib._checks import SPREADSHEET_ROW
 
+from ._dates import looks_like_date
 from ._errors import ReadError
 from ._grid import Grid
+from ._numbers import looks_like_number
 
 _PADDING = " \t\n\u00a0\u2009\u200b\u202f\u3000\ufeff"
 
 
-def tidy(grid: Grid, skip_rows: list[int], notes: list[str]) -> pd.DataFrame:
+def tidy(grid: Grid, skip_rows: list[int], notes: list[str]) -> tuple[pd.DataFrame, dict[str, int]]:
+    """The table, and the position in the grid of each of its columns."""
     if grid.header_row > 1:
         notes.append(f"The names are in row {grid.header_row}. The rows above were skipped.")
     body = grid.body.rename_axis(SPREADSHEET_ROW)
+    if unknown := [row for row in skip_rows if row not in body.index]:
+        raise ReadError(f"skip_rows has {unknown[0]!r}, which is not the number of a row of data.")
     if skip_rows:
-        body = body.drop(skip_rows, errors="ignore")
+        body = body.drop(skip_rows)
         notes.append(f"Left out as asked: row {', '.join(map(str, skip_rows))}.")
     if grid.padded:
         body = pd.DataFrame({column: _trimmed(cells) for column, cells in body.items()}, copy=False)
@@ -47,6 +52,10 @@ def _without_empty_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     rows, counts = body.index[filled > 0], filled[filled > 0]
     tail = rows[np.flatnonzero(counts > 1)[-1] :] if counts.max() > 1 else rows[:0]
     footer = tail[1:][np.cumsum(np.diff(tail) > 1) > 0]
+    # A lone number or date is data, such as the start of an item that has not yet ended.
+    lone = body.loc[footer].to_numpy().ravel()
+    if any(looks_like_number(str(value)) or looks_like_date(str(value)) for value in lone):
+        footer = footer[:0]
     if len(footer):
         notes.append(f"Row {footer[0]} and any below it are notes, and were skipped.")
     if empty := rows[-1] - rows[0] + 1 - len(rows):
@@ -54,7 +63,7 @@ def _without_empty_rows(body: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     return body if len(rows) - len(footer) == len(body) else body.loc[rows.difference(footer)]
 
 
-def _named(body: pd.DataFrame, grid: Grid) -> pd.DataFrame:
+def _named(body: pd.DataFrame, grid: Grid) -> tuple[pd.DataFrame, dict[str, int]]:
     header = [" ".join(name.strip(_PADDING).split()) for name in grid.header]
     last_named = max(position for position, name in enumerate(header) if name)
     names: dict[int, str] = {}
@@ -71,4 +80,4 @@ def _named(body: pd.DataFrame, grid: Grid) -> pd.DataFrame:
         if name in names.values():
             raise ReadError(f"Two columns are called {name!r}. Rename one of them.")
         names[position] = name or f"column {get_column_letter(position + 1)}"
-    return body[list(names)].rename(columns=names)
+    return body[list(names)].rename(columns=names), {name: at for at, name in names.items()}

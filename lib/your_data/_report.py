@@ -14,7 +14,6 @@ from lib import book
 from lib._html import Html, no_maths
 from lib.reading import ReadError, Sheet, save_csv
 
-DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
 _ROWS_SHOWN = 12
 
 
@@ -129,46 +128,17 @@ class Answer:
         return f'<p class="answer"><strong>{no_maths(escape(repr(self)))}</strong></p>'
 
 
-def figures(value: float) -> str:
+def three_figures(value: float) -> str:
     """A number to three significant figures, without an exponent if it can be helped."""
     return f"{float(f'{value:.3g}'):,.10g}" if abs(value) < 1e10 else f"{value:.3g}"
-
-
-def elapsed(later: pd.Series, earlier: pd.Series | pd.Timestamp, time_unit: str) -> pd.Series:
-    """The time between two dates, in `time_unit`, or between two numbers."""
-    dated = isinstance(earlier, pd.Timestamp) or earlier.dtype.kind == "M"
-    if dated != (later.dtype.kind == "M"):
-        raise ReadError(f"Column {later.name!r} and its start must both be dates, or both numbers.")
-    return (later - earlier) / pd.Timedelta(days=days_in(time_unit)) if dated else later - earlier
-
-
-def are_calendar_years(times: pd.Series, time_unit: str) -> bool:
-    return (
-        time_unit == "years"
-        and times.dtype.kind != "M"
-        and bool(times.dropna().between(1900, 2100).all())
-    )
 
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def days_in(time_unit: str) -> float:
-    if time_unit not in DAYS_IN:
-        raise ReadError(f"TIME_UNIT must be one of {', '.join(DAYS_IN)}, but is {time_unit!r}.")
-    return DAYS_IN[time_unit]
-
-
-def date_option(value: object, name: str) -> pd.Timestamp:
-    try:
-        return pd.to_datetime(str(value), format="ISO8601")
-    except ValueError:
-        raise ReadError(f"{name} must be a date such as '2024-12-31', but is {value!r}.") from None
-
-
 def _readable(value: object) -> object:
-    return figures(value) if isinstance(value, float) and not np.isnan(value) else value
+    return three_figures(value) if isinstance(value, float) and not np.isnan(value) else value
 
 
 def _paragraphs(lines: list[str]) -> str:

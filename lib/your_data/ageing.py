@@ -1,6 +1,7 @@
 """Do these items age?"""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,8 @@ from lib._checks import at_least_zero
 from lib.reading import ReadError, Sheet
 
 from ._life import best_life, draw_life
-from ._report import Answer, Records, date_option, elapsed, figures
+from ._report import Answer, Records, three_figures
+from ._time import date_option, elapsed
 
 
 def read(
@@ -21,7 +23,7 @@ def read(
     start: str | None = None,
     end: str | None = None,
     status: str | None = None,
-    as_of: str | None = None,
+    as_of: Any = None,
     time_unit: str = "days",
 ) -> Records:
     """With `start` and `end`, those are used in place of `duration`."""
@@ -35,7 +37,11 @@ def read(
                     f"Row {open_ended.idxmax()} has no end, so the item is still running. Set "
                     "AS_OF to the date on which the records were taken."
                 )
-            today = date_option(as_of, "AS_OF") if began.dtype.kind == "M" else float(as_of)
+            today = (
+                date_option(as_of, "AS_OF")
+                if began.dtype.kind == "M"
+                else at_least_zero(as_of, "AS_OF")
+            )
             ended = (
                 ended.mask(open_ended, today)
                 if ended.notna().any()
@@ -69,15 +75,14 @@ def answer(records: Records, *, t0: float = 0, time_unit: str = "days") -> Answe
             f"{len(later)} at {later.nunique()}."
         )
     test = partial(ageing.ageing_test, ages, t0, failed=failed)
-    rising, falling = test(), test(alternative="improving")
+    rising, pvalue = test(), test(alternative="two-sided").pvalue
     points = ageing.ttt_points(ages, t0, failed=failed)
     _check(result, rising, points, failed)
 
-    pvalue = min(1, 2 * min(rising.pvalue, falling.pvalue))
     evidence = f"{len(later):,} failures, p {'< 0.001' if pvalue < 0.001 else f'= {pvalue:.2g}'}"
     if pvalue >= 0.05:
         verdict = f"There is no clear sign that the risk of failure changes with age {since}"
-    elif rising.pvalue < falling.pvalue:
+    elif rising.pvalue < 0.5:
         verdict = f"These items age: {since}, the risk of failure rises"
     else:
         verdict = f"These items improve with age: {since}, the risk of failure falls"
@@ -86,10 +91,13 @@ def answer(records: Records, *, t0: float = 0, time_unit: str = "days") -> Answe
     result.table = (
         fit.quantiles([0.01, 0.1, 0.5]).rename(index="{:.0%}".format).rename_axis("failed")
     )
-    tenth, low, high = map(figures, result.table.loc["10%"])
+    tenth, low, high = map(three_figures, result.table.loc["10%"])
     life = f"a tenth fail by {tenth} {time_unit} (95% interval {low} to {high})"
     if (share := fit.distribution.cdf(ages.max())) < 0.1:
-        life = f"{100 * share:.2g}% fail by {figures(ages.max())} {time_unit}, the oldest age seen"
+        life = (
+            f"{100 * share:.2g}% fail by {three_figures(ages.max())} {time_unit}, the oldest age "
+            "seen"
+        )
     result.sentence = (
         f"{verdict} ({evidence}). By the best-fitting life distribution, the {fit.family}, {life}."
     )

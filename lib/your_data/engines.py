@@ -10,7 +10,7 @@ from lib import book, gamma_poisson
 from lib._checks import between
 from lib.reading import Sheet
 
-from ._report import Answer, Records, figures
+from ._report import Answer, Records, three_figures
 
 _SMALL_FLEET = 10
 _MOST_PERIODS = 240
@@ -85,7 +85,7 @@ def answer(
 
     flagged = result.table.index[result.table.chance >= probability]
     units = (
-        f"per {figures(per)} {exposure_unit}"
+        f"per {three_figures(per)} {exposure_unit}"
         if per != 1
         else f"per {exposure_unit.removesuffix('s')}"
     )
@@ -94,7 +94,8 @@ def answer(
     who = f"{len(flagged):,} of {len(totals):,} units {verb} out" if names else "No unit stands out"
     result.sentence = (
         f"{who} as over {ratio:g} times {against} with {100 * probability:g}% probability"
-        f"{': ' + names if names else ''}. The fleet's mean rate is {figures(fit.fleet_rate)} "
+        f"{': ' + names if names else ''}. The fleet's mean rate is "
+        f"{three_figures(fit.fleet_rate)} "
         f"events {units}."
     )
     result.figures.append(
@@ -140,7 +141,8 @@ def _funnel(
 ) -> None:
     ax = book.funnel(fit.units.mle, t, fit.fleet_rate, flagged)
     ax.set_xlabel(
-        f"Exposure ({'' if per == 1 else figures(per) + ' '}{exposure_unit})", parse_math=False
+        f"Exposure ({'' if per == 1 else three_figures(per) + ' '}{exposure_unit})",
+        parse_math=False,
     )
     ax.set_ylabel(f"Events {units}", parse_math=False)
     book.show(

@@ -10,7 +10,8 @@ from lib import book, rates, replacement
 from lib._checks import at_least_zero, between
 from lib.reading import ReadError, Sheet
 
-from ._report import DAYS_IN, Answer, Records, are_calendar_years, days_in, elapsed, figures
+from ._report import Answer, Records, three_figures
+from ._time import DAYS_IN, are_calendar_years, days_in, elapsed
 
 Costs = tuple[float, float, float]
 
@@ -100,7 +101,7 @@ def answer(
     result.check(
         max(best.age, now) <= oldest,
         "The age of replacement lies within the ages observed.",
-        f"The advice assumes that the trend goes on past {figures(oldest)} {time_unit}, the "
+        f"The advice assumes that the trend goes on past {three_figures(oldest)} {time_unit}, the "
         "oldest age observed.",
     )
     if np.isinf(best.age):
@@ -109,14 +110,15 @@ def answer(
         when = (
             "the next failure"
             if best.age <= now
-            else f"the first failure after age {figures(best.age)} {time_unit}"
+            else f"the first failure after age {three_figures(best.age)} {time_unit}"
         )
         gain = (
-            f"That is expected to cost {figures(best.cost)} in today's money, and saves "
-            f"{figures(best.saving)}"
+            f"That is expected to cost {three_figures(best.cost)} in today's money, and saves "
+            f"{three_figures(best.saving)}"
             if best.saving < 100 * best.cost
             else (
-                f"That is expected to cost {figures(best.cost)} in today's money, and saves many "
+                f"That is expected to cost {three_figures(best.cost)} in today's money, and saves "
+                "many "
                 "times as much"
             )
         )
@@ -190,7 +192,10 @@ def _from_rates(result: Answer, rows: pd.DataFrame, time_unit: str) -> dict[str,
             fit.initial * np.exp(-change * rows.age.mean()), fit.growth + change
         )
     result.figures.append(partial(_draw_rates, fit, rows, time_unit))
-    trend = f"{figures(fit.initial)} when new, growth {figures(fit.growth)} per {time_unit[:-1]}"
+    trend = (
+        f"{three_figures(fit.initial)} when new, growth {three_figures(fit.growth)} per "
+        f"{time_unit[:-1]}"
+    )
     return _if_clear(result, trend, fit.growth - margin, fit.growth + margin, models)
 
 

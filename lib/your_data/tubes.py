@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from lib import book, degradation
-from lib._checks import between, whole
+from lib._checks import between, one_of, whole
 from lib.reading import ReadError, Sheet
 
 from ._life import best_life, draw_life
-from ._report import Answer, Records, are_calendar_years, counted, date_option, elapsed, figures
+from ._report import Answer, Records, counted, three_figures
+from ._time import are_calendar_years, date_option, elapsed
 
 _MOST_LINES = 60
 
@@ -37,7 +38,9 @@ def read(
             "Set both TIME_COLUMN and VALUE_COLUMN, or neither for a column per inspection."
         )
     else:
-        others = {sheet.find(name) for name in (unit, *ignore)}
+        others = {
+            sheet.find(name) for name in (unit, *([ignore] if isinstance(ignore, str) else ignore))
+        }
         when = sheet.header_times([name for name in sheet.columns if name not in others])
         if when.empty:
             raise ReadError("The file has no columns of measurements beside the units' names.")
@@ -78,6 +81,7 @@ def answer(
     time_unit: str = "days",
 ) -> Answer:
     result, rows = Answer.about(records), records.table
+    one_of(model, "MODEL", ["linear", "exponential", "power"])
     threshold = between(threshold, "THRESHOLD", -np.inf, np.inf)
     if model == "power" and (rows.time == 0).any():
         result.doubt("The power model cannot use readings at time 0, so they were left out.")
@@ -138,22 +142,24 @@ def answer(
     low, high = degradation.system_life_interval(life, n, k)
 
     event = f"{k:,} of {n:,} units {'reaches' if k == 1 else 'reach'} the threshold"
-    span = f"95% interval {figures(low - now)} to {figures(high - now)}"
+    span = f"95% interval {three_figures(low - now)} to {three_figures(high - now)}"
     span += "; below zero means that it has already happened" * bool(low < now)
     if middle > now:
         result.sentence = (
-            f"About {figures(middle - now)} {time_unit} are left, from the last inspection, until "
+            f"About {three_figures(middle - now)} {time_unit} are left, from the last inspection, "
+            "until "
             f"{event} ({span})."
         )
     else:
         result.sentence = (
             f"No time is left: the point at which {event} was probably passed "
-            f"{figures(now - middle)} {time_unit} before the last inspection (time left: {span})."
+            f"{three_figures(now - middle)} {time_unit} before the last inspection (time left: "
+            f"{span})."
         )
     result.check(
         middle < 2 * now,
         "The forecast reaches less than twice as far as the readings do.",
-        f"The forecast reaches {figures(middle / now)} times as far as the readings do.",
+        f"The forecast reaches {three_figures(middle / now)} times as far as the readings do.",
     )
     result.figures.append(partial(draw_life, life, times, fails, time_unit, "projected lives"))
     return result

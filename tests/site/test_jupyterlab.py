@@ -78,7 +78,7 @@ def test_cells_run_and_a_slider_moves(browser, lab):
     expect(page.get_by_text("Run this cell to get a slider")).to_be_visible(timeout=60_000)
     expect(page.get_by_text("| Idle")).to_be_visible(timeout=60_000)
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator('.lm-Menu-item[data-command="runmenu:run-all"]').click()
     slider = page.locator("figure.slider input")
     expect(slider).to_be_visible(timeout=90_000)
     slider.press("ArrowLeft")

@@ -1,0 +1,1 @@
+"""Timings beside other tools. `make bench` runs them; docs/speed.md holds the figures."""

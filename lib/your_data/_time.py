@@ -1,0 +1,34 @@
+"""From dates to ages."""
+
+import pandas as pd
+
+from lib._checks import like_calendar_years
+from lib.reading import ReadError
+
+DAYS_IN = {"hours": 1 / 24, "days": 1, "weeks": 7, "months": 365.25 / 12, "years": 365.25}
+
+
+def elapsed(later: pd.Series, earlier: pd.Series | pd.Timestamp, time_unit: str) -> pd.Series:
+    """The time between two dates, in `time_unit`, or between two numbers."""
+    dated = isinstance(earlier, pd.Timestamp) or earlier.dtype.kind == "M"
+    if dated != (later.dtype.kind == "M"):
+        raise ReadError(f"Column {later.name!r} and its start must both be dates, or both numbers.")
+    return (later - earlier) / pd.Timedelta(days=days_in(time_unit)) if dated else later - earlier
+
+
+def are_calendar_years(times: pd.Series, time_unit: str) -> bool:
+    numeric = times.dtype.kind != "M"
+    return time_unit == "years" and numeric and like_calendar_years(times.dropna().to_numpy())
+
+
+def days_in(time_unit: str) -> float:
+    if time_unit not in DAYS_IN:
+        raise ReadError(f"TIME_UNIT must be one of {', '.join(DAYS_IN)}, but is {time_unit!r}.")
+    return DAYS_IN[time_unit]
+
+
+def date_option(value: object, name: str) -> pd.Timestamp:
+    try:
+        return pd.to_datetime(str(value), format="ISO8601", utc=True).tz_localize(None)
+    except ValueError:
+        raise ReadError(f"{name} must be a date such as '2024-12-31', but is {value!r}.") from None
