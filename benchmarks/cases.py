@@ -1,14 +1,16 @@
 """Each job, done by us and by its peers. Every side returns numbers that can be compared."""
 
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
-from lib import datasets, degradation, gamma_poisson, lifetimes, nhpp, rates
+from lib import datasets, degradation, gamma_poisson, lifetimes, nhpp, rates, reading
 
 from . import jags
 
@@ -156,6 +158,21 @@ def censored_weibull(scale: int) -> Case:
     return Case(ours, {"lifelines": (by_lifelines, 5), "surpyval": (by_surpyval, 5)}, 1e-4)
 
 
+def read_csv(scale: int) -> Case:
+    rng, n = np.random.default_rng(0), scale * 10**6
+    folder = tempfile.TemporaryDirectory()
+    # Short cells keep ten million rows within the limit of 200 MB.
+    names = np.array([f"U{k}" for k in range(500)], dtype=object)[rng.integers(500, size=n)]
+    columns = {"unit": names, "events": rng.poisson(2, n), "hours": rng.uniform(1, 999, n).round(1)}
+    pd.DataFrame(columns).to_csv(f"{folder.name}/table.csv", index=False)
+    return Case(
+        lambda: reading.read_table(f"{folder.name}/table.csv"),
+        {"pandas.read_csv": (lambda: pd.read_csv(f"{folder.name}/table.csv"), 1 / 3)},
+        1e-12,
+        lambda table: [table.unit.nunique(), table.events.sum(), table.hours.sum()],
+    )
+
+
 CASES = {
     make.__name__: make
     for make in (
@@ -165,5 +182,6 @@ CASES = {
         weibull_ks_test,
         linear_paths,
         censored_weibull,
+        read_csv,
     )
 }

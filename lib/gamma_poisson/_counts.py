@@ -60,6 +60,10 @@ class Counts:
         """Sum of log(Gamma(alpha + x) / Gamma(alpha)), in a form that survives a huge alpha."""
         values, units = self.tally
         total, a = np.zeros_like(alpha), alpha[..., None]
+        if len(values) and values[-1] <= 30 and not np.any(values % 1):
+            # For small whole counts the ratio is alpha (alpha + 1) ... (alpha + x - 1).
+            steps = np.arange(values[-1])
+            return np.log(a + steps) @ ((values > steps[:, None]) @ units)
         for block in blocks(len(values), alpha.size):
             x = values[block]
             if alpha.max() < 1e5:
