@@ -4,15 +4,13 @@ import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from lib._checks import Floats
 
 from ._counts import Counts
 from ._fit import FleetFit, Mixture
-
-# Past this multiple of the largest exposure, no unit's own record moves its rate by 0.01%.
-_LARGEST_BETA = 1e4
+from ._profile import Profile, best_beta
 
 
 class NoSpreadWarning(UserWarning):
@@ -70,52 +68,14 @@ def empirical_bayes(events: ArrayLike, exposure: ArrayLike) -> FleetFit:
 
 def fit_counts(counts: Counts) -> FleetFit:
     """`empirical_bayes` without its checks or its warning."""
-    beta = _best_beta(counts)
+    profile = Profile.exact(counts)
+    beta = best_beta(profile)
     if beta is None:
         total = Mixture(*np.array([[counts.events.sum()], [counts.exposure.sum()], [1.0]]))
         return FleetFit(np.inf, np.inf, np.full((2, 2), np.inf), counts.pooled_rate, counts, total)
-    alpha = _matching_alpha(beta, counts.events, counts.exposure)
+    alpha = profile.alpha(beta)
     point = Mixture(*np.array([[alpha], [beta], [1.0]]))
     return FleetFit(alpha, beta, _covariance(counts, alpha, beta), alpha / beta, counts, point)
-
-
-def _matching_alpha(beta: float, x: Floats, t: Floats) -> float:
-    """The one alpha at which the likelihood is level in beta. It makes the search a line search."""
-    inverse = 1 / (beta + t)
-    return float(beta * (x @ inverse) / (t @ inverse))
-
-
-def _best_beta(counts: Counts) -> float | None:
-    """Maximise the profile likelihood; None if the pooled Poisson model does as well."""
-    x, t = counts.events, counts.exposure
-    values, units = counts.tally
-
-    def slope(log_beta: float) -> float:
-        beta = np.exp(log_beta)
-        alpha = _matching_alpha(beta, x, t)
-        rise = units @ (special.digamma(alpha + values) - special.digamma(alpha))
-        return alpha * (rise - np.log1p(t / beta).sum())
-
-    def height(log_beta: float) -> float:
-        beta = np.exp(log_beta)
-        alpha = _matching_alpha(beta, x, t)
-        a, b = counts.scale_terms(np.array([beta]))
-        return (counts.shape_term(np.array([alpha])) - alpha * a - b).item()
-
-    # Very unequal exposures can give the likelihood two peaks, so look along the whole line.
-    lowest = t[t > 0].min() / (1e3 * max(values[-1], 1))
-    grid = np.arange(np.log(_LARGEST_BETA * t.max()), np.log(lowest) - 1, -0.75)[::-1]
-    rising = np.array([slope(point) > 0 for point in grid])
-    peaks = [
-        optimize.brentq(slope, grid[i], grid[i + 1], xtol=1e-11)
-        for i in np.flatnonzero(rising[:-1] & ~rising[1:])
-    ]
-    best = max(peaks, key=height, default=None)
-    poisson = x.sum() * (np.log(counts.pooled_rate) - 1)
-    # The margin keeps rounding error from passing for a peak.
-    if best is None or height(best) <= poisson + 1e-6 + 1e-12 * abs(poisson):
-        return None
-    return float(np.exp(best))
 
 
 def _covariance(counts: Counts, alpha: float, beta: float) -> Floats:

@@ -49,27 +49,26 @@ def from_text(raw: bytes, header_row: int | None, decimal: str | None) -> Grid:
     long_and_plain = len(sample) == SAMPLE_ROWS and separator != ";" and decimal != ","
     numeric = [column for column in range(width) if long_and_plain and _plain(sample[at:], column)]
     body = read(numeric)
-    # In a tab-separated file, a late 1.625 among whole numbers may be a thousand and more.
-    whole = [
-        column
-        for column in numeric
-        if "." not in "".join("".join(row[column : column + 1]) for row in sample[at:])
-    ]
-    late_point = separator != "," and any(
-        body[c].dtype.kind == "f" and (body[c] % 1 > 0).any() for c in whole
-    )
-    if numeric and (late_point or not _lost_nothing(body, numeric, raw, separator)):
+    if numeric and not _lost_nothing(body, numeric, raw, separator):
         body = read([])
-    # Searching the bytes is far quicker than trimming every cell.
-    edges = [b" \n", b' "', b'" ', f" {separator}".encode()]
-    spaced = b" " in raw and (raw.endswith(b" ") or any(edge in raw for edge in edges))
-    padded = (
-        spaced
-        or (b'"' in raw and b'\n"' + separator.encode() in raw)
-        or not raw.isascii()
-        or (separator != "\t" and b"\t" in raw)
+    return Grid(
+        sample[at - 1],
+        at,
+        body,
+        separator,
+        _padded(raw, separator),
+        lambda column: read([])[column],
     )
-    return Grid(sample[at - 1], at, body, separator, padded, lambda column: read([])[column])
+
+
+def _padded(raw: bytes, separator: str) -> bool:
+    """Whether any cell may need trimming. Searching the bytes is far quicker than trimming."""
+    if not raw.isascii() or (separator != "\t" and b"\t" in raw):
+        return True
+    if b'"' in raw and any(edge in raw for edge in (b' "', b'" ', f'\n"{separator}'.encode())):
+        return True
+    edges = b" \n", f" {separator}".encode()
+    return b" " in raw and (raw.endswith(b" ") or any(edge in raw for edge in edges))
 
 
 def _split(text: str, separator: str) -> list[list[str]]:
@@ -102,6 +101,13 @@ def _lost_nothing(body: pd.DataFrame, numeric: list[int], raw: bytes, separator:
     """Whether the quick parser met only ordinary numbers: no word, no infinity, no 007."""
     for values in (body[column].to_numpy() for column in numeric):
         if values.dtype.kind not in "if" or np.nanmax(values) > 1e15 or np.nanmin(values) < -1e15:
+            return False
+        # In a tab-separated file, a late 1.625 among whole numbers may be a thousand and more.
+        if (
+            separator != ","
+            and not np.any(values[: SAMPLE_ROWS // 2] % 1 > 0)
+            and np.any(values % 1 > 0)
+        ):
             return False
     if not (zeros := _leading_zeros(raw, separator)):
         return True

@@ -127,6 +127,11 @@ def answer(
         )
         return result
 
+    _check(result, rows, paths, fit_paths, threshold, model)
+    return _forecast(result, paths, n, k, time_unit)
+
+
+def _forecast(result: Answer, paths: pd.DataFrame, n: int, k: int, time_unit: str) -> Answer:
     fails = np.isfinite(paths.failure_time)
     times = paths.failure_time.where(fails, paths.last_time)
     times, fails = times[times > 0], fails[times > 0]
@@ -135,8 +140,7 @@ def answer(
             "the spread of lives needs at least 4 units that head for the threshold at different "
             f"times, and the file has {times[fails].nunique()}."
         )
-    now = rows.time.max()
-    _check(result, rows, paths, fit_paths, threshold, model)
+    now = paths.last_time.max()
     life = best_life(result, times, fails, ["normal", "lognormal", "weibull"])
     middle = degradation.system_life(life.distribution, n, k).median()
     low, high = degradation.system_life_interval(life, n, k)
@@ -147,8 +151,7 @@ def answer(
     if middle > now:
         result.sentence = (
             f"About {three_figures(middle - now)} {time_unit} are left, from the last inspection, "
-            "until "
-            f"{event} ({span})."
+            f"until {event} ({span})."
         )
     else:
         result.sentence = (

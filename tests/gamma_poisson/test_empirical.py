@@ -83,6 +83,15 @@ def test_no_spread_gives_the_pooled_rate_and_says_so(x, t):
     assert not fit.probability_above(1).any()
 
 
+@pytest.mark.parametrize("shape", [0.3, 300])
+def test_copies_of_a_fleet_give_the_same_fit_through_the_quick_scan(shape):
+    rng = np.random.default_rng(1)
+    t = np.append(rng.lognormal(3, 1, 3000), 0)
+    x = rng.poisson(t * rng.gamma(shape, 1 / shape, len(t)))
+    once, copied = empirical_bayes(x, t), empirical_bayes(np.tile(x, 4), np.tile(t, 4))
+    assert_allclose([copied.alpha, copied.beta], [once.alpha, once.beta], rtol=1e-7)
+
+
 def test_a_million_rows_recover_the_truth_in_linear_memory():
     rng = np.random.default_rng(0)
     t = rng.lognormal(0, 1, 10**6)

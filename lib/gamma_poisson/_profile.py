@@ -1,0 +1,89 @@
+"""The search for the top of the marginal likelihood."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from lib._checks import Floats
+
+from ._counts import Counts
+
+# Past this multiple of the largest exposure, no unit's own record moves its rate by 0.01%.
+_LARGEST_BETA = 1e4
+
+
+class Profile(NamedTuple):
+    """The likelihood along the line on which alpha is the best for each beta.
+
+    It needs sums over the units, and sums over their events. Each row of either may stand for
+    several units or events, with their mean exposure.
+    """
+
+    counts: Counts
+    units: Floats
+    exposure: Floats
+    events: Floats
+    event_exposure: Floats
+
+    @classmethod
+    def exact(cls, counts: Counts) -> "Profile":
+        x, t = counts.events, counts.exposure
+        return cls(counts, np.ones_like(t), t, x[x > 0], t[x > 0])
+
+    def coarse(self) -> "Profile":
+        """A quick stand-in, which merges exposures that are within 0.1% of each other."""
+        units, events = (
+            _merged(self.units, self.exposure),
+            _merged(self.events, self.event_exposure),
+        )
+        return Profile(self.counts, *units, *events)
+
+    def alpha(self, beta: float) -> float:
+        """The one alpha at which the likelihood is level in beta."""
+        from_events = self.events @ (beta / (beta + self.event_exposure))
+        return float(from_events / (self.units @ (self.exposure / (beta + self.exposure))))
+
+    def slope(self, log_beta: float) -> float:
+        (values, units), beta = self.counts.tally, np.exp(log_beta)
+        alpha = self.alpha(beta)
+        rise = units @ (special.digamma(alpha + values) - special.digamma(alpha))
+        return alpha * (rise - self.units @ np.log1p(self.exposure / beta))
+
+    def height(self, log_beta: float) -> float:
+        beta = np.exp(log_beta)
+        alpha = self.alpha(beta)
+        a, b = self.counts.scale_terms(np.array([beta]))
+        return (self.counts.shape_term(np.array([alpha])) - alpha * a - b).item()
+
+
+def _merged(weights: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    weights, exposure = weights[exposure > 0], exposure[exposure > 0]
+    bins = (1000 * np.log(exposure / exposure.min())).astype(int)
+    total = np.bincount(bins, weights).astype(float)
+    return total[total > 0], np.bincount(bins, weights * exposure)[total > 0] / total[total > 0]
+
+
+def best_beta(profile: Profile) -> float | None:
+    """Maximise the profile likelihood; None if the pooled Poisson model does as well."""
+    counts, t = profile.counts, profile.exposure
+    # Very unequal exposures can give the likelihood two peaks, so look along the whole line.
+    scout = profile.coarse() if len(t) > 10_000 else profile
+    lowest = t[t > 0].min() / (1e3 * max(profile.events.max(), 1))
+    grid = np.arange(np.log(_LARGEST_BETA * t.max()), np.log(lowest) - 1, -0.75)[::-1]
+    rising = np.array([scout.slope(point) > 0 for point in grid])
+
+    heights = {}
+    for i in np.flatnonzero(rising[:-1] & ~rising[1:]):
+        # The scout can be one step out, when a peak lies very near a point of the grid.
+        for low, high in (grid[i : i + 2], (grid[i] - 0.75, grid[i + 1] + 0.75)):
+            if profile.slope(low) > 0 >= profile.slope(high):
+                # SciPy holds on to the function for a while, so the data go in as an argument.
+                peak = optimize.brentq(lambda at, p: p.slope(at), low, high, (profile,), xtol=1e-11)
+                heights[peak] = profile.height(peak)
+                break
+    poisson = counts.events.sum() * (np.log(counts.pooled_rate) - 1)
+    # The margin keeps rounding error from passing for a peak.
+    if max(heights.values(), default=-np.inf) <= poisson + 1e-6 + 1e-12 * abs(poisson):
+        return None
+    return float(np.exp(max(heights, key=heights.__getitem__)))
