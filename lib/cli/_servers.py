@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -14,6 +15,10 @@ LOOPBACK = "127.0.0.1"
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # A reader who moves on drops the connection.
+            super().handle()
+
     def log_message(self, format: str, *args: Any) -> None:
         pass
 
