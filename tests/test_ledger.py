@@ -129,3 +129,14 @@ def test_every_exhibit_is_listed_and_no_item_twice(study):
     items = ledger.collect().query("study == @study").item
     assert set(EXHIBITS[study]) <= set(items.str.split(":").str[0])
     assert items.is_unique
+
+
+@pytest.mark.parametrize(
+    ("rows", "columns", "heading"),
+    [("n", "level", "n, level"), ("age", None, "age, column"), (None, None, "row, column")],
+)
+def test_a_two_way_comparison_says_what_its_labels_are(rows, columns, heading):
+    printed = pd.DataFrame({"0.05": ["1.0"]}, [12]).rename_axis(index=rows, columns=columns)
+    entry = ledger.compare("Item", printed, [[1.0]], expect="reproduced")
+    assert f"<th>{heading}</th>" in entry.evidence
+    assert "12, 0.05" in entry.evidence

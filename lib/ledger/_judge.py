@@ -212,7 +212,10 @@ def _fixed(value: float, places: float, sign: str = "") -> str:
 def _evidence(rows: pd.DataFrame, misses: np.ndarray, strain: np.ndarray) -> str:
     """All rows if they are few; otherwise the worst, with the rest folded."""
     if isinstance(rows.index, pd.MultiIndex):
+        *outer, inner = rows.index.names
+        names = [*(name or "row" for name in outer), inner or "column"]
         rows = rows.set_axis([", ".join(map(str, label)) for label in rows.index])
+        rows = rows.rename_axis(", ".join(map(str, names)))
     if len(rows) <= _ROWS_IN_VIEW:
         return table(rows, index=list(rows.index) != [""])
     strain = np.where(misses, np.nan_to_num(strain, nan=np.inf), np.nan_to_num(strain))
