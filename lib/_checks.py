@@ -53,20 +53,15 @@ def numbers(values: ArrayLike, name: str) -> Floats:
     parsed = pd.to_numeric(series, errors="coerce")
     if parsed.dtype.kind == "c":
         raise ValueError(f"{name} must be real numbers, but is complex.")
-    floats = parsed.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    if _is_single(parsed):
-        floats = _as_typed(floats)
+    floats = as_stored(parsed.to_numpy(dtype=float, na_value=np.nan, copy=True), parsed)
     require(np.isfinite(floats), series, name, "must be a finite number in every row")
     return floats
 
 
 def as_stored(limit: ArrayLike, values: Any) -> Floats:
     """Round a limit as `values` were rounded, so that a float32 equal to it stays equal."""
-    return _as_typed(limit) if _is_single(values) else np.asarray(limit, dtype=float)
-
-
-def _is_single(values: Any) -> bool:
-    return str(getattr(values, "dtype", "")).lower() == "float32"
+    is_single = str(getattr(values, "dtype", "")).lower() == "float32"
+    return _as_typed(limit) if is_single else np.asarray(limit, dtype=float)
 
 
 def _as_typed(values: ArrayLike) -> Floats:
@@ -201,16 +196,3 @@ def label_text(labels: pd.Index) -> pd.Index:
 
 def like_calendar_years(values: Floats) -> bool:
     return bool(len(values) and values.min() >= 1900 and values.max() <= 2100)
-
-
-def failure_flags(failed: ArrayLike | None, **times: ArrayLike) -> NDArray[np.bool_]:
-    """Return which of the `times` are failures. With no `failed`, all are."""
-    if failed is None:
-        return np.ones(len(shared_index(**times)), dtype=bool)
-    shared_index(**times, failed=failed)
-    flags = pd.to_numeric(column(failed, "failed"), errors="coerce").to_numpy(
-        float, na_value=np.nan
-    )
-    rule = "must be true (or 1) for a failure and false (or 0) for an item still running"
-    require((flags == 0) | (flags == 1), failed, "failed", rule)
-    return flags == 1

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from lib._checks import (
     Floats,
     as_stored,
     column,
-    failure_flags,
     not_negative,
     numbers,
     require,
@@ -78,10 +78,10 @@ def all_lives(
         ages = numbers(times, name)
         require(ages > 0, times, name, "must be positive")
     named = {name: times}
-    flags = failure_flags(failed, **named)
     options = {"failed": failed, "count": count, "entry": entry, "last_sound": last_sound}
     shared_index(**named, **{key: v for key, v in options.items() if v is not None})
 
+    flags = np.ones(len(ages), dtype=bool) if failed is None else _failure_flags(failed)
     weights, start, sound = np.broadcast_to(1.0, len(ages)), np.broadcast_to(0.0, len(ages)), ages
     if count is not None:
         weights = row_counts(count, **named)
@@ -109,6 +109,14 @@ def with_ties_restored(*columns: Floats) -> list[Floats]:
     kept, merged = values[opens], np.bincount(tied) > 1
     kept[merged] = [float(f"{age:.12g}") for age in kept[merged]]
     return np.split(kept[tied[place]], len(columns))
+
+
+def _failure_flags(failed: ArrayLike) -> Flags:
+    parsed = pd.to_numeric(column(failed, "failed"), errors="coerce")
+    flags = parsed.to_numpy(float, na_value=np.nan)
+    rule = "must be true (or 1) for a failure and false (or 0) for an item still running"
+    require((flags == 0) | (flags == 1), failed, "failed", rule)
+    return flags == 1
 
 
 def _last_sound(last_sound: ArrayLike, times: ArrayLike, ages: Floats, failed: Flags) -> Floats:

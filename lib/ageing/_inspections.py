@@ -7,7 +7,7 @@ import numpy as np
 from lib._lives import Lives
 from lib.lifetimes import fit_life
 
-from ._ages import SAME_AGE
+from ._ttt import SAME_AGE
 
 
 def first_clear_age(lives: Lives, t0: float) -> float:

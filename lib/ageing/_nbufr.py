@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from lib._checks import Floats, Random, at_least_zero, not_negative, whole
 from lib._memory import blocks, fits_in_memory
 
-from ._ages import checked_t0
+from ._ttt import checked_t0
 
 
 def nbufr_statistic(lifetimes: ArrayLike, t0: float) -> Floats:

@@ -11,8 +11,7 @@ from lib._lives import checked_lives
 from lib._summary import Summarised
 
 from . import _inspections, _irwin_hall
-from ._ages import checked_t0
-from ._ttt import scaled_totals
+from ._ttt import checked_t0, scaled_totals
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,10 +83,12 @@ def ageing_test(
     lifetimes : array_like
         Each item's age at failure, or its age when last seen running (right-censored).
     t0 : float
-        Only items that outlive this age are used. Choose it before looking at the data.
+        Only items that outlive this age are used, and they must hold failures at two or more
+        different ages. Choose it before looking at the data.
     failed, count, entry, last_sound : array_like, optional
         As for `lifetimes.fit_life`. Time on test counts from `entry`. If `t0` falls between two
-        inspections, the test starts at the later one, with a warning.
+        inspections, the test starts at the later one, with a warning. A `t0` above 0 is refused
+        where the inspections of different items overlap.
     method : {"ttt", "log"}
         Sum the scaled totals (Irwin-Hall), which is Epstein's (1960) cumulative TTT test, or their
         logarithms (chi-square), which puts more weight on the earliest failures. For repairable
@@ -95,12 +96,6 @@ def ageing_test(
         Lindqvist, 1998).
     alternative : {"ageing", "improving", "two-sided"}
         A hazard that on the whole rises after `t0`, falls, or does either.
-
-    Raises
-    ------
-    ValueError
-        For negative or missing times, dates, or fewer than two distinct failure times after `t0`.
-        For a `t0` above 0 when the inspections of different items overlap there.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The total time on test (TTT) at each failure."""
+"""The total time on test (TTT) at each failure after t0."""
 
 from typing import NamedTuple
 
@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from lib._checks import Floats
+from lib._checks import Floats, as_stored, at_least_zero
 from lib._lives import Lives, checked_lives
 
-from ._ages import SAME_AGE, checked_t0
-
+# Ages that differ by less than this share are one age: 0.1 + 0.2 is 0.3.
+SAME_AGE = 1e-12
 # Rounding is ignored while it moves the statistic by under about this many standard deviations.
 _HARMLESS_ROUNDING = 0.1
 _MOST_POINTS = 100_000
@@ -61,6 +61,11 @@ def ttt_points(
             "time_on_test": np.concatenate([[0], scaled, end]),
         }
     )
+
+
+def checked_t0(t0: float, lifetimes: ArrayLike) -> float:
+    """`t0`, rounded as the lifetimes were, so that one equal to it stays equal."""
+    return float(as_stored(at_least_zero(t0, "t0"), lifetimes))
 
 
 class Totals(NamedTuple):

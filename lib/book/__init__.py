@@ -1,7 +1,6 @@
 """How the book looks: one style for figures and tables. The statistics never import this."""
 
-from ._charts import funnel, ttt_axes
-from ._diagrams import diagram
+from ._charts import diagram, funnel, ttt_axes
 from ._exercises import check, mistake
 from ._figures import BLUE, GREEN, GREY, INK, ORANGE, OURS, PRINTED, RED, figure, lesson, show
 from ._keys import answer_key

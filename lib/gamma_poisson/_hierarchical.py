@@ -33,7 +33,7 @@ def hierarchical_bayes(
     Parameters
     ----------
     events, exposure : array_like
-        As for `empirical_bayes`.
+        As for `empirical_bayes`. The events may all be 0 if `beta_prior` supplies the scale.
     alpha_prior : frozen scipy.stats distribution, optional
         The hyperprior of the shape. The default is lognormal with median 1 and log-sd 1.5.
     beta_prior : frozen scipy.stats distribution, optional
@@ -50,12 +50,6 @@ def hierarchical_bayes(
     -----
     NoSpreadWarning
         If the counts show no overdispersion, so that the hyperprior limits alpha.
-
-    Raises
-    ------
-    ValueError
-        For a bad row or prior, or fewer than two units with exposure; and for no events at all,
-        unless `beta_prior` supplies the scale that the data then lack.
 
     Examples
     --------

@@ -85,26 +85,22 @@ def compare(
         "diff.": [_fixed(v, p + 1, "+") for v, p in zip(gap, places, strict=True)],
     }
     count = int((~both_missing).sum())
-    strain, rule, column = _strain(gap, unit, printed, count, standard_error, pvalue, rounding)
+    options = {"standard_error": standard_error, "pvalue": pvalue, "rounding": rounding}
+    given = {name: _matched(v, printed, name) for name, v in options.items() if v is not None}
+    strain, rule, column = _strain(gap, unit, count, given)
     for name, values in column.items():
         digits = places + 1 if name == "s.e." else np.full_like(places, 3)
         shown[name] = [_fixed(v, p) for v, p in zip(values, digits, strict=True)]
-    verdict = "consistent" if column else "reproduced"
 
     misses = ~(strain < 1) & ~both_missing
+    agreement = "consistent" if column else "reproduced"
+    verdict = "differs" if misses.any() else agreement
     if count == 1:
         finding = f"The value {'does not agree' if misses.any() else 'agrees'} {rule}."
     else:
         finding = f"{count - misses.sum()} of {count} values agree {rule}."
     evidence = _evidence(pd.DataFrame(shown, index=text.index), misses, strain)
-    entry = Entry(
-        item,
-        "differs" if misses.any() else verdict,
-        f"{finding} {note}".strip(),
-        evidence,
-        overturns,
-        suspect_copy,
-    )
+    entry = Entry(item, verdict, f"{finding} {note}".strip(), evidence, overturns, suspect_copy)
     return entry.expecting(expect)
 
 
@@ -147,27 +143,19 @@ def unrecoverable(item: str, note: str) -> Entry:
 
 
 def _strain(
-    gap: np.ndarray,
-    unit: np.ndarray,
-    printed: Any,
-    count: int,
-    standard_error: Any,
-    pvalue: Any,
-    rounding: Any,
+    gap: np.ndarray, unit: np.ndarray, count: int, given: dict[str, np.ndarray]
 ) -> tuple[np.ndarray, str, dict[str, np.ndarray]]:
     """Each gap as a share of what is allowed, the rule in words, and any column to show."""
-    options = {"standard_error": standard_error, "pvalue": pvalue, "rounding": rounding}
-    given = {name: _matched(v, printed, name) for name, v in options.items() if v is not None}
     if len(given) > 1:
         raise ValueError(f"Give only one of {', '.join(given)}.")
     for name, values in given.items():
         if not np.all(np.isnan(gap) | (np.isfinite(values) & (values >= 0))):
             raise ValueError(f"{name} must be finite and not negative.")
     level = FALSE_CHARGE / count
-    if pvalue is not None:
+    if "pvalue" in given:
         chance = given["pvalue"]
         return level / np.maximum(chance, 1e-300), "within chance", {"p": chance}
-    if standard_error is not None:
+    if "standard_error" in given:
         error, limit = given["standard_error"], scipy.stats.norm.isf(level / 2)
         strain = np.abs(gap) / (limit * error + unit / 2)
         return strain, f"within simulation error (the limit is {limit:.1f} s.e.)", {"s.e.": error}

@@ -4,9 +4,8 @@ truncation (late entry) and interval censoring (inspections)."""
 from ._curve import survival_curve
 from ._families import FAMILIES
 from ._fit import LifeFit, fit_life
-from ._goodness import GoodnessOfFit, goodness_of_fit, probability_points
+from ._goodness import GoodnessOfFit, goodness_of_fit, misfit_pvalue, probability_points
 from ._groups import GroupComparison, compare_groups
-from ._misfit import misfit_pvalue
 from ._weibayes import weibayes_limit
 
 __all__ = [

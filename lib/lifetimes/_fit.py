@@ -58,8 +58,8 @@ class LifeFit(Summarised):
     log_likelihood: float
     boundary: str
     _likelihood: Likelihood
-    _contours: dict[float, tuple[Floats, bool]] = field(default_factory=dict)
     _lives: Lives = field(default_factory=lambda: checked_lives([]))
+    _contours: dict[float, tuple[Floats, bool]] = field(default_factory=dict)
 
     @property
     def distribution(self) -> Any:
@@ -105,16 +105,15 @@ class LifeFit(Summarised):
 
     def _parameters(self, level: float) -> pd.DataFrame:
         named = FAMILIES[self.family].parameters
+        locations = self._limits(lambda location, _: location, level)
         if self._likelihood.only_right_censored:
-            locations = self._limits(lambda location, _: location, level)
             # Each scale stands many times in its grid, for the middle of its share.
             distinct = [np.unique(grid) for grid in self._posteriors[1]]
             shares = [(1 - level) / 2, (1 + level) / 2]
             tails = np.array([np.quantile(s, shares, method="hazen") for s in distinct])
             scales = np.array([tails.min(), tails.max()])
         else:
-            (locations, scales), is_open = self._contour(level)
-            locations = np.array([locations.min(), locations.max()])
+            (_, scales), is_open = self._contour(level)
             scales = np.array([scales.min(), np.inf if is_open else scales.max()])
         with np.errstate(over="ignore"):
             values = named(np.append(self.location, locations), np.append(self.scale, scales))
@@ -257,11 +256,6 @@ def fit_life(
         For a failure found at the inspection at `times`, the age when it was last seen sound, or
         0 if never (interval and left censoring). NaN for a known failure age and for a survivor.
 
-    Raises
-    ------
-    ValueError
-        For a bad value, or for records that do not identify the parameters.
-
     Warns
     -----
     UserWarning
@@ -302,9 +296,7 @@ def fit_life(
             "estimates; survival_curve shows what they do say."
         )
         warnings.warn(boundary, stacklevel=2)
-    return LifeFit(
-        family, location, scale, float(height), boundary, likelihood, _lives=deepcopy(lives)
-    )
+    return LifeFit(family, location, scale, float(height), boundary, likelihood, deepcopy(lives))
 
 
 def identified_likelihood(lives: Lives, name: str) -> Likelihood:

@@ -216,7 +216,8 @@ def fit_event_times(
     Parameters
     ----------
     times : array_like
-        The system's age at each event, counted from new, in any order. Ties are allowed.
+        The system's age at each of two or more events, counted from new, in any order. Ties are
+        allowed.
     end : float, mapping or Series
         The age at which observation ended: one for all, one for each unit label, or a column of
         the same table as `times`. List the units that had no events too, or the rate will come
@@ -232,11 +233,6 @@ def fit_event_times(
     system : mapping, optional
         For systems watched in several windows. Make each window a unit, and give here the system
         of each unit label, so that the robust errors still compare whole systems.
-
-    Raises
-    ------
-    ValueError
-        For an event outside its span of observation, a unit with no end, or under two events.
 
     Warns
     -----

@@ -17,12 +17,7 @@ def fit_exponential_rate(ages: ArrayLike, rates: ArrayLike) -> ExponentialRate:
     Parameters
     ----------
     ages, rates : array_like
-        Observed rates and the ages at which they hold, in any order.
-
-    Raises
-    ------
-    ValueError
-        For a rate of zero, which has no logarithm, or fewer than two distinct ages.
+        Observed rates, all above zero, and the two or more ages at which they hold, in any order.
 
     Examples
     --------

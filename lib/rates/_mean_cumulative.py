@@ -107,11 +107,8 @@ def _robust_variance(
 
 
 def _warn_of_gap(histories: Histories) -> None:
-    order = np.argsort(histories.starts)
-    reached, resumed = (
-        np.maximum.accumulate(histories.ends[order])[:-1],
-        histories.starts[order][1:],
-    )
+    # Nobody is watched where the k-th end comes before the next start.
+    reached, resumed = np.sort(histories.ends)[:-1], np.sort(histories.starts)[1:]
     if len(gaps := np.flatnonzero(resumed > reached)):
         warnings.warn(
             f"No system was watched from age {reached[gaps[0]]:g} to {resumed[gaps[0]]:g}, so the "
