@@ -23,7 +23,6 @@ from ._time import days_in, one_unit
 from ._wording import NEGLIGIBLE, paragraphs, three_figures
 
 CANNOT_TELL = "cannot tell"
-_ROWS_SHOWN = 12
 _ENDLESS = {"replace after": "never"} | dict.fromkeys(["left", "lower", "life"], "perhaps never")
 _Value = TypeVar("_Value")
 
@@ -86,7 +85,7 @@ class Answer:
                 raise ReadError(f"{clash} {remedy}", cure)
             # The usual unit may only be the default, and plain numbers can be in any unit.
             risk = "If the times were worked out from dates, the answer is wrong."
-            self.warn(Advice(f"{clash} {risk} {remedy}", cure))
+            self.warn(f"{clash} {risk} {remedy}", cure)
         return given or known or usual
 
     def give(self, **numbers: float) -> None:
@@ -98,10 +97,11 @@ class Answer:
     def doubt(self, text: str) -> None:
         self.findings.append((False, text))
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, *cures: Cure) -> None:
         """A doubt so serious that it stands in the answer's own box."""
-        self.doubt(text)
-        self.warnings.append(text)
+        advice = Advice(text, *cures)
+        self.doubt(advice)
+        self.warnings.append(advice)
 
     def cannot_tell(self, why: str) -> "Answer":
         self.verdict = CANNOT_TELL
@@ -122,11 +122,8 @@ class Answer:
         lines = lines or ["There are too few data to check anything."]
         return Html(paragraphs(lines), "\n".join(lines))
 
-    def details(self) -> Html:
-        """The first rows of the table of results."""
-        return self._first_rows(_ROWS_SHOWN)
-
-    def _first_rows(self, most: int) -> Html:
+    def details(self, most: int = 12) -> Html:
+        """The table of results, as far as its first `most` rows."""
         if self.table.empty:
             return Html("<p>There is no table of results.</p>", "There is no table of results.")
         shown = book.table(_in_words(self.table.head(most)))

@@ -225,4 +225,4 @@ def _warn(
         more = f" If {name!r} is a stress, such as heat or load, the file needs {model}"
     across = f"column{'s' * (len(names) > 1)} {' and '.join(map(repr, names))}"
     text = f"{what} differs across {across}, so an answer that pools the groups may mislead."
-    records.warn(Advice(f"{text} {advice}{more}", *advice.cures))
+    records.warn(f"{text} {advice}{more}", *advice.cures)

@@ -1,4 +1,4 @@
-"""What Parts I and III share: the checks on their columns, and the wording of totals."""
+"""The checks that Parts I and III make on their settings before they read a file's rows."""
 
 from itertools import combinations
 
@@ -7,14 +7,8 @@ import pandas as pd
 from relbook.advice import Cure
 from relbook.reading import ReadError, Sheet
 
-from ._moments import is_column, is_set, on_one_clock
-from ._wording import three_figures
-from .settings import SETTINGS, Kind
-
-
-def amount(total: float) -> str:
-    """A total, in full where the user could check it against a spreadsheet's sum."""
-    return f"{total:,.0f}" if 1000 <= total < 1e15 else three_figures(total)
+from ._moments import is_set, named_columns, on_one_clock
+from .settings import SETTINGS
 
 
 def require_set(**settings: object) -> None:
@@ -25,22 +19,12 @@ def require_set(**settings: object) -> None:
 
 def one_role_each(sheet: Sheet, *may_share: set[str], **settings: object) -> None:
     """Refuse a column that is missing, or given to two settings, unless they `may_share` one."""
-    columns = {}
-    for name, value in settings.items():
-        kind, cure = SETTINGS[name].kind, Cure(name)
-        if is_set(value) and (kind is Kind.COLUMN or is_column(sheet, value)):
-            try:
-                columns[cure] = sheet.find(str(value))
-            except ReadError as error:
-                raise ReadError(f"{error} Set {cure} to {kind.value}.", cure) from None
+    columns = named_columns(sheet, **settings)
     for one, other in combinations(columns, 2):
-        allowed = any({one.setting, other.setting} <= roles for roles in may_share)
+        allowed = any({one, other} <= roles for roles in may_share)
         if columns[one] == columns[other] and not allowed:
-            raise ReadError(
-                f"Column {columns[one]!r} cannot be both {one} and {other}. Change one of them.",
-                one,
-                other,
-            )
+            clash = f"Column {columns[one]!r} cannot be both {one} and {other}."
+            raise ReadError(f"{clash} Change one of them.", Cure(one), Cure(other))
 
 
 def times_of_log(sheet: Sheet, time_unit: str, **settings: object) -> dict[str, pd.Series]:

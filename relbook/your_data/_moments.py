@@ -30,20 +30,24 @@ def is_column(sheet: Sheet, value: object) -> bool:
     return not re.match(r"\s*[-+.]?\d", value)
 
 
+def named_columns(sheet: Sheet, **settings: object) -> dict[str, str]:
+    """The column that each setting names, if it names one. One that is missing is refused."""
+    return {
+        name: _column(sheet, name, value)
+        for name, value in settings.items()
+        if is_set(value) and (SETTINGS[name].kind is Kind.COLUMN or is_column(sheet, value))
+    }
+
+
 def on_one_clock(sheet: Sheet, time_unit: str, **settings: object) -> dict[str, pd.Series]:
     """A column for each setting that is set, all dates or all numbers."""
-    given = {name: value for name, value in settings.items() if is_set(value)}
-    named = {
-        name: _column(sheet, name, value)
-        for name, value in given.items()
-        if SETTINGS[name].kind is Kind.COLUMN or is_column(sheet, value)
-    }
+    named = named_columns(sheet, **settings)
     columns = dict(zip(named, times_alike(sheet, time_unit, *named.values()), strict=True))
     clock = next(iter(columns.values()))
     return columns | {
         name: moment(sheet, name, value, clock, time_unit)
-        for name, value in given.items()
-        if SETTINGS[name].kind is Kind.MOMENT
+        for name, value in settings.items()
+        if is_set(value) and SETTINGS[name].kind is Kind.MOMENT
     }
 
 

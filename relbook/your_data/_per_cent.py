@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import Sheet
 
 from ._answer import Answer
@@ -26,5 +26,5 @@ def limit_as_shown(result: Answer, records: Records, threshold: float) -> float:
     cure = Cure("THRESHOLD") if is_fraction else Cure("THRESHOLD", round(other, 12))
     how = f"give the readings and {cure} as plain numbers" if is_fraction else f"set {cure}"
     doubt = f"The readings are in per cent, and the limit was taken as {taken:g}%."
-    result.warn(Advice(f"{doubt} If you meant {other:g}%, {how}.", cure))
+    result.warn(f"{doubt} If you meant {other:g}%, {how}.", cure)
     return taken

@@ -48,12 +48,12 @@ class Records:
         """Whether each row is one life, watched from new, with no doubt about when it ended."""
         return set(self.table) == {"age", "failed"}
 
-    def warn(self, text: str) -> None:
+    def warn(self, text: str, *cures: Cure) -> None:
         """Add a warning that the answer will carry in its own box."""
-        self.warnings.append(text)
+        self.warnings.append(Advice(text, *cures))
 
     def warn_of_unused(self, used: Iterable[object], suspects: Iterable[Suspect]) -> None:
-        self.warnings += [text for _, text in unused_columns(self.sheet, used, suspects)]
+        self.warnings += unused_columns(self.sheet, used, suspects)
 
     def warn_of_duplicates(self, *, ties_are_usual: bool = False) -> None:
         """Count rows that repeat an earlier one. Where ties are usual, look for a pasted block."""
@@ -77,13 +77,13 @@ class Records:
         for role in roles:
             self.skip(self.table[role].isna(), f"as the {role} is blank")
 
-    def require(self, good: pd.Series, fault: str) -> None:
-        """Refuse the first row that is not `good`. The `fault` may be an `Advice`."""
+    def require(self, good: pd.Series, fault: str, *cures: Cure) -> None:
+        """Refuse the first row that is not `good`. The `cures` are those that `fault` names."""
         if not good.all():
             row = int(self.table.index[np.argmin(good.to_numpy(dtype=bool))])
             skip = Cure("skip_rows", [*self.sheet._skipped, row])
             text = f"Row {row} has {fault}. Mend it, or leave it out with {skip}."
-            raise ReadError(text, *Advice(fault).cures, skip)
+            raise ReadError(text, *Advice(fault, *cures).cures, skip)
 
     def _lines(self) -> list[str]:
         read, used = len(self.sheet.cells), self.table.index.nunique()

@@ -45,6 +45,7 @@ def page(answer: "Answer") -> str:
     question = escape(answer.question or "An answer from your records")
     source = answer.records.sheet._source if answer.records else None
     named = f"From {escape(source.name)}. " if source else ""
+    passed = [text for holds, text in answer.findings if holds]
     doubts = [text for holds, text in answer.findings if not holds]
     # Those that stand in the answer's own box are the most serious.
     doubts = list(dict.fromkeys([*answer.warnings, *doubts]))
@@ -56,8 +57,8 @@ def page(answer: "Answer") -> str:
     sections = {
         "Warnings": doubts and f'<div class="warnings">{_each("p", doubts)}</div>',
         "Figures": _figures(answer),
-        "Checks that passed": _list(text for holds, text in answer.findings if holds),
-        "Results": "" if answer.table.empty else answer._first_rows(_MOST_ROWS).html,
+        "Checks that passed": passed and f"<ul>{_each('li', passed)}</ul>",
+        "Results": "" if answer.table.empty else answer.details(_MOST_ROWS).html,
         "What was read": answer.records._repr_html_(doubts) if answer.records else "",
         "Settings": _settings(answer.settings),
         "The file": source
@@ -86,11 +87,6 @@ def page(answer: "Answer") -> str:
 
 def _each(tag: str, texts: Iterable[str]) -> str:
     return "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts if text)
-
-
-def _list(texts: Iterable[str]) -> str:
-    items = _each("li", texts)
-    return items and f"<ul>{items}</ul>"
 
 
 def _figures(answer: "Answer") -> str:

@@ -113,8 +113,8 @@ def unused_names(sheet: Sheet, used: Iterable[object]) -> list[str]:
 
 def unused_columns(
     sheet: Sheet, used: Iterable[object], suspects: Iterable[Suspect]
-) -> Iterator[tuple[Suspect, str]]:
-    """Each unused column's first likeness, with the warning that names it and its setting."""
+) -> Iterator[str]:
+    """A warning of each unused column's first likeness, which names it and its setting."""
     # Looking at a column must leave no notes about it.
     quiet, suspects = replace(sheet, notes=[], guesses=[]), list(suspects)
     for name in unused_names(sheet, used):
@@ -122,5 +122,5 @@ def unused_columns(
         for suspect in suspects:
             with suppress(ReadError):
                 if re.search(rf"\b(?:{suspect.words})\b", words) and suspect.holds(quiet, name):
-                    yield suspect, suspect.warning(name)
+                    yield suspect.warning(name)
                     break

@@ -20,6 +20,11 @@ def three_figures(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}" if abs(value) < 1e10 else f"{value:.3g}"
 
 
+def amount(total: float) -> str:
+    """A total, in full where the user could check it against a spreadsheet's sum."""
+    return f"{total:,.0f}" if 1000 <= total < 1e15 else three_figures(total)
+
+
 def limits(estimate: float, lower: float, upper: float) -> str:
     """An interval for a positive quantity, with words for an end that is too far out to use."""
     low = "almost 0" if 0 < lower < NEGLIGIBLE * estimate else three_figures(lower)

@@ -10,11 +10,10 @@ from lib import gamma_poisson
 from lib._checks import between
 
 from .._answer import Answer, checked
-from .._logs import amount
 from .._records import Records
 from .._remember import remembered
 from .._time import one_unit, unit_name
-from .._wording import counted, three_figures
+from .._wording import amount, counted, three_figures
 from ._draw import draw_funnel, draw_trends
 from ._read import totals
 

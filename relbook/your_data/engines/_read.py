@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import ReadError, Sheet
 
 from .. import _logs, _suspects
-from .._moments import is_set
 from .._records import Records
 from .._remember import remembered
 from .._time import days_in, elapsed, in_unit
@@ -19,6 +18,7 @@ from .._wording import counted
 # Where even the quietest unit has more events than this, none is likely to have had none.
 _FEW_EVENTS = 5
 _EVENTS = replace(_suspects.COUNT, setting="EVENTS_COLUMN")
+_WINDOW = {"start": Cure("WATCHED_FROM"), "end": Cure("AS_OF")}
 
 
 @remembered
@@ -39,29 +39,34 @@ def read(
     Each of those two is a column, or one date or time for all.
     """
     _logs.require_set(UNIT_COLUMN=unit)
+    roles = {"UNIT_COLUMN": unit, "EVENTS_COLUMN": events}
+    window = {"WATCHED_FROM": watched_from, "AS_OF": as_of}
     if date:
         if period:
             cure = Cure("PERIOD_COLUMN", None)
             raise ReadError(f"A log has no periods. Set {cure}.", cure)
         _logs.require_set(EXPOSURE_UNIT=time_unit)
-        _logs.one_role_each(
-            sheet,
-            UNIT_COLUMN=unit,
-            EVENTS_COLUMN=events,
-            DATE_COLUMN=date,
-            WATCHED_FROM=watched_from,
-            AS_OF=as_of,
-        )
-        records = _read_log(sheet, unit, date, events, watched_from, as_of, time_unit)
+        _logs.one_role_each(sheet, **roles, DATE_COLUMN=date, **window)
+        times = _logs.times_of_log(sheet, time_unit, DATE_COLUMN=date, **window)
+        records = _read_log(sheet, unit, events, times, time_unit)
         suspects = [_suspects.WATCHED_FROM, _suspects.GROUP] + ([] if events else [_EVENTS])
         records.warn_of_unused([unit, date, events, watched_from, as_of], suspects)
         why = "a log's exposure is the time watched"
         sheet.notes.extend(_suspects.needless(why, EXPOSURE_COLUMN=exposure))
-    else:
+    elif events and exposure and not any(_is_dated(sheet, name) for name in (events, exposure)):
+        _logs.one_role_each(sheet, **roles, EXPOSURE_COLUMN=exposure, PERIOD_COLUMN=period)
         records = _read_counts(sheet, unit, events, exposure, period, time_unit)
         records.warn_of_unused([unit, events, exposure, period], [_suspects.GROUP])
-        records.warnings += _suspects.needless(
-            "only a log of dated events needs it", WATCHED_FROM=watched_from, AS_OF=as_of
+        records.warnings += _suspects.needless("only a log of dated events needs it", **window)
+    else:
+        raise ReadError(
+            "Set EVENTS_COLUMN and EXPOSURE_COLUMN to columns of numbers. If each row is one "
+            "event, set EVENTS_COLUMN = None, DATE_COLUMN, WATCHED_FROM and AS_OF instead.",
+            Cure("EVENTS_COLUMN"),
+            Cure("EVENTS_COLUMN", None),
+            Cure("EXPOSURE_COLUMN"),
+            Cure("DATE_COLUMN"),
+            *_WINDOW.values(),
         )
     records.time_unit = time_unit
     records.warn_of_duplicates()
@@ -76,31 +81,8 @@ def totals(records: Records) -> pd.DataFrame:
 
 
 def _read_counts(
-    sheet: Sheet,
-    unit: str,
-    events: str | None,
-    exposure: str | None,
-    period: str | None,
-    time_unit: str,
+    sheet: Sheet, unit: str, events: str, exposure: str, period: str | None, time_unit: str
 ) -> Records:
-    if not events or not exposure or any(_is_dated(sheet, name) for name in (events, exposure)):
-        raise ReadError(
-            "Set EVENTS_COLUMN and EXPOSURE_COLUMN to columns of numbers. If each row is one "
-            "event, set EVENTS_COLUMN = None, DATE_COLUMN, WATCHED_FROM and AS_OF instead.",
-            Cure("EVENTS_COLUMN"),
-            Cure("EVENTS_COLUMN", None),
-            Cure("EXPOSURE_COLUMN"),
-            Cure("DATE_COLUMN"),
-            Cure("WATCHED_FROM"),
-            Cure("AS_OF"),
-        )
-    _logs.one_role_each(
-        sheet,
-        UNIT_COLUMN=unit,
-        EVENTS_COLUMN=events,
-        EXPOSURE_COLUMN=exposure,
-        PERIOD_COLUMN=period,
-    )
     columns = {
         "unit": sheet.names(unit),
         "events": sheet.numbers(events),
@@ -118,29 +100,19 @@ def _read_counts(
 
 
 def _read_log(
-    sheet: Sheet,
-    unit: str,
-    date: str,
-    events: str | None,
-    watched_from: Any,
-    as_of: Any,
-    time_unit: str,
+    sheet: Sheet, unit: str, events: str | None, times: dict[str, pd.Series], time_unit: str
 ) -> Records:
-    times = _logs.times_of_log(
-        sheet, time_unit, DATE_COLUMN=date, WATCHED_FROM=watched_from, AS_OF=as_of
-    )
     when = times["DATE_COLUMN"]
     if when.dtype.kind == "M":
         days_in(time_unit, "EXPOSURE_UNIT")  # Dates give no miles.
-    if not is_set(watched_from) or not is_set(as_of):
+    if "WATCHED_FROM" not in times or "AS_OF" not in times:
         span = f"Its events run from {when.min()} to {when.max()}."
         if when.isna().all():
             span = "It holds no events."
         raise ReadError(
             "A log does not say how long its units were watched. Set WATCHED_FROM and AS_OF to "
             f"when the records begin and end. {span}",
-            Cure("WATCHED_FROM"),
-            Cure("AS_OF"),
+            *_WINDOW.values(),
         )
     columns = {
         "unit": sheet.names(unit),
@@ -153,23 +125,20 @@ def _read_log(
     records.skip_blanks("unit", "events")
     _require_counts(records)
     rows = records.table
-    cures = {"start": Cure("WATCHED_FROM"), "end": Cure("AS_OF")}
-    for side, cure in cures.items():
+    for side, cure in _WINDOW.items():
         first = rows.groupby("unit")[side].transform("first")
-        records.require(first.notna(), Advice(f"a unit with no {cure}", cure))
+        records.require(first.notna(), f"a unit with no {cure}", cure)
         same = rows[side].isna() | (rows[side] == first)
-        records.require(same, Advice(f"its unit's second {cure}", cure))
+        records.require(same, f"its unit's second {cure}", cure)
         rows[side] = first
     fault = "records that end (AS_OF) no later than they begin (WATCHED_FROM)"
-    records.require(rows.end > rows.start, Advice(fault, *cures.values()))
+    records.require(rows.end > rows.start, fault, *_WINDOW.values())
 
     if (outside := (rows.date < rows.start) | (rows.date > rows.end)).any():
         records.warn(
-            Advice(
-                f"We left out {counted(outside.sum(), 'row')} dated before WATCHED_FROM or after "
-                f"AS_OF, starting with row {outside.idxmax()}.",
-                *cures.values(),
-            )
+            f"We left out {counted(outside.sum(), 'row')} dated before WATCHED_FROM or after "
+            f"AS_OF, starting with row {outside.idxmax()}.",
+            *_WINDOW.values(),
         )
     records.table = rows[["unit", "date"]].assign(
         events=rows.events.mask(outside, 0), exposure=elapsed(rows.end, rows.start, time_unit)

@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from lib import rates, replacement
 from lib._checks import at_least_zero, between
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import ReadError
 
 from .._answer import Answer, checked
@@ -17,7 +18,7 @@ from .._remember import remembered
 from .._time import DAYS_IN, days_in, one_unit, unit_name
 from .._wording import three_figures
 from . import _draw
-from ._diagnostics import chance_that_all_had_events, dispersion_pvalue, growth_limits
+from ._diagnostics import growth_limits
 from ._doubts import FEWEST_AGES, FEWEST_EVENTS, units_of
 from ._outlook import add_outlook, restated
 
@@ -59,7 +60,7 @@ def answer(
         try:
             discount = discount_per_unit(prices[2], time_unit, per_year)
         except ReadError as question:
-            result.warn(Advice(f"No replacement was priced. {question}", *question.cures))
+            result.warn(f"No replacement was priced. {question}", *question.cures)
         else:
             _price(result, rows, models, (*prices[:2], discount), renew, now, time_unit)
     elif models:
@@ -123,7 +124,7 @@ def _price(
             raise
         cure = Cure("AGE_NOW")
         why = f"the trend cannot be followed as far as {cure}. Is that in {time_unit}?"
-        result.warn(Advice(f"No replacement was priced, as {why}", cure))
+        result.warn(f"No replacement was priced, as {why}", cure)
         return
     best, rate = found["fitted"], models["fitted"]
     result.verdict = _REPLACE if np.isfinite(best.age) else _NEVER_PAYS
@@ -232,22 +233,23 @@ def _from_events(result: Answer, rows: pd.DataFrame, time_unit: str) -> _Fitted:
 def _check_units(result: Answer, fit: rates.Rate, units: pd.DataFrame) -> None:
     units = units.assign(expected=fit.cumulative(units.end) - fit.cumulative(units.start))
     units = units.groupby("system").sum()
-    expected = units.expected
-    if len(units) > 2 and units["count"].all() and chance_that_all_had_events(expected) < 0.05:
+    seen, expected = units["count"], units.expected
+    if len(units) > 2 and seen.all() and stats.poisson.sf(0, expected).prod() < 0.05:
         result.warn(
             f"All {len(units):,} units have an event, though at this rate some should have none. "
             "If units without events are missing from the file, the rate is too high and the "
             "trend may be false. Give each a row, with its age left blank."
         )
     if len(units) > 2:
+        chi_square = np.sum((seen - expected) ** 2 / expected)  # Pearson's test for overdispersion
         result.check(
-            dispersion_pvalue(units["count"], expected) > 0.05,
+            stats.chi2.sf(chi_square, len(units) - 1) > 0.05,
             "The units' counts are in keeping with one shared rate.",
             "Some units have more events than one shared rate explains, so the advice is for an "
             "average unit.",
         )
     result.check(
-        (units["count"] > 0).sum() >= 3,
+        (seen > 0).sum() >= 3,
         "The shape's interval is robust: it allows for units that differ, and for bursts.",
         "Fewer than three units had events, so the shape's interval assumes that events are "
         "independent. If they come in bursts, it is too narrow.",

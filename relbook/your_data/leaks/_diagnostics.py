@@ -16,17 +16,6 @@ _RARE = 0.001
 _LONG_SILENCE = 0.2
 
 
-def dispersion_pvalue(counts: ArrayLike, expected: ArrayLike) -> float:
-    """Pearson's chi-square test for overdispersion of the units' counts about one shared rate."""
-    seen, mean = np.asarray(counts, float), np.asarray(expected, float)
-    return float(stats.chi2.sf(np.sum((seen - mean) ** 2 / mean), len(seen) - 1))
-
-
-def chance_that_all_had_events(expected: ArrayLike) -> float:
-    """The chance that no unit goes without an event, given each one's Poisson mean."""
-    return float(np.prod(-np.expm1(-np.asarray(expected, float))))
-
-
 def begins_late(
     times: Floats, end: pd.Series, unit: ArrayLike, count: Floats, silent_until: pd.Series
 ) -> bool:

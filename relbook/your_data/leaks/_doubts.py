@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from lib._checks import like_calendar_years
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import Sheet
 
 from .. import _suspects
 from .._records import Records
 from .._suspects import Suspect, are_times
+from .._time import are_calendar_years
 from .._wording import counted
 from . import _clock
 from ._diagnostics import begins_late
@@ -54,25 +54,17 @@ def of_duplicates(records: Records, gaps: bool) -> None:
         )
 
 
-def of_columns(
-    records: Records,
-    used: list[object],
-    times: pd.DataFrame,
-    *,
-    unit: str | None,
-    status: str | None,
-    count: str | None,
-) -> None:
+def of_columns(records: Records, used: list[object], given: set[str]) -> None:
     """Name the unused columns that look as if they belong in a setting left unset."""
-    unset = {
-        _suspects.COUNT: not count,
-        _suspects.STATUS: not status and not count,
-        _suspects.WATCHED_FROM: "WATCHED_FROM" not in times,
-        _NEW: "START_COLUMN" not in times,
-        _END: "END_COLUMN" not in times and not status,
-        _UNIT: not unit,
+    unless_given = {
+        _suspects.COUNT: {"COUNT_COLUMN"},
+        _suspects.STATUS: {"STATUS_COLUMN", "COUNT_COLUMN"},
+        _suspects.WATCHED_FROM: {"WATCHED_FROM"},
+        _NEW: {"START_COLUMN"},
+        _END: {"END_COLUMN", "STATUS_COLUMN"},
+        _UNIT: {"UNIT_COLUMN"},
     }
-    records.warn_of_unused(used, [suspect for suspect in unset if unset[suspect]])
+    records.warn_of_unused(used, [kind for kind in unless_given if not given & unless_given[kind]])
 
 
 def of_times(records: Records, times: pd.DataFrame, time_unit: str, gaps: bool) -> None:
@@ -81,51 +73,42 @@ def of_times(records: Records, times: pd.DataFrame, time_unit: str, gaps: bool) 
     _of_placeholders(records, times)
     if calendar and "START_COLUMN" not in times:
         records.warn(
-            Advice(
-                "Ages count from when the records begin, as if every unit had been new then. If "
-                "not, the direction of the trend stands, but its shape and any age of "
-                "replacement do not: set START_COLUMN to the column, or the one date, when the "
-                "units were new.",
-                Cure("START_COLUMN"),
-            )
+            "Ages count from when the records begin, as if every unit had been new then. If "
+            "not, the direction of the trend stands, but its shape and any age of "
+            "replacement do not: set START_COLUMN to the column, or the one date, when the "
+            "units were new.",
+            Cure("START_COLUMN"),
         )
-    if not calendar and "START_COLUMN" in times and _are_years(times):
+    clock = times.filter(["AGE_COLUMN", "START_COLUMN"])
+    if not calendar and "START_COLUMN" in times and are_calendar_years(clock.melt().value, "years"):
         records.warn(
-            Advice(
-                f"The times look like calendar years, but TIME_UNIT is {time_unit!r}.",
-                Cure("TIME_UNIT"),
-            )
+            f"The times look like calendar years, but TIME_UNIT is {time_unit!r}.",
+            Cure("TIME_UNIT"),
         )
     if gaps:
         _of_sorted_gaps(records)
     elif "END_COLUMN" in times and rows.event.sum() > 1 and _ends_are_ages(times, rows):
         records.warn(
-            Advice(
-                "The end equals the age in every row, so nothing shows how long the units were "
-                "watched after their last events, and the trend may be false. If these are times "
-                "between failures, set GAPS = True. If they are ages, set AS_OF in place of "
-                "END_COLUMN.",
-                Cure("GAPS", True),
-                Cure("AS_OF"),
-                Cure("END_COLUMN"),
-            )
+            "The end equals the age in every row, so nothing shows how long the units were "
+            "watched after their last events, and the trend may be false. If these are times "
+            "between failures, set GAPS = True. If they are ages, set AS_OF in place of "
+            "END_COLUMN.",
+            Cure("GAPS", True),
+            Cure("AS_OF"),
+            Cure("END_COLUMN"),
         )
     elif not calendar and _look_like_gaps(rows[rows.event]):
         records.warn(
-            Advice(
-                "The ages are in no order within a unit, and most are small, as times between "
-                "failures would be. If that is what they are, set GAPS = True.",
-                Cure("GAPS", True),
-            )
+            "The ages are in no order within a unit, and most are small, as times between "
+            "failures would be. If that is what they are, set GAPS = True.",
+            Cure("GAPS", True),
         )
     if "WATCHED_FROM" not in times and not gaps and _begin_late(rows):
         records.warn(
-            Advice(
-                "The records seem to begin long after the units were new: there is a long "
-                "silence before the first event, which makes the rate seem to rise. Set "
-                "WATCHED_FROM to when the records begin, even if that is when the units were new.",
-                Cure("WATCHED_FROM"),
-            )
+            "The records seem to begin long after the units were new: there is a long "
+            "silence before the first event, which makes the rate seem to rise. Set "
+            "WATCHED_FROM to when the records begin, even if that is when the units were new.",
+            Cure("WATCHED_FROM"),
         )
 
 
@@ -133,12 +116,6 @@ def units_of(rows: pd.DataFrame) -> pd.DataFrame:
     """A row for each unit, or window: the ages watched, its count of events and its system."""
     of_each = {"start": "min", "end": "max", "count": "sum", "system": "first"}
     return rows.assign(system=rows.get("system", rows.unit)).groupby("unit").agg(of_each)
-
-
-def _are_years(times: pd.DataFrame) -> bool:
-    return like_calendar_years(
-        times[["AGE_COLUMN", "START_COLUMN"]].melt().value.dropna().to_numpy()
-    )
 
 
 def _ends_are_ages(times: pd.DataFrame, rows: pd.DataFrame) -> bool:
@@ -155,11 +132,9 @@ def _of_placeholders(records: Records, times: pd.DataFrame) -> None:
         nines = ends.isin([10**digits - 1 for digits in range(3, 10)])
         if nines.any() and ends[nines].min() > 2 * records.table.age[records.table.event].max():
             records.warn(
-                Advice(
-                    f"Row {nines.idxmax()} ends at {ends[nines].iloc[0]:.0f}. If that means still "
-                    "running, give the unit's true age, or set AS_OF.",
-                    Cure("AS_OF"),
-                )
+                f"Row {nines.idxmax()} ends at {ends[nines].iloc[0]:.0f}. If that means still "
+                "running, give the unit's true age, or set AS_OF.",
+                Cure("AS_OF"),
             )
     elif "START_COLUMN" in times:
         zeros = times.START_COLUMN.isin(pd.to_datetime(["1899-12-30", "1899-12-31", "1900-01-01"]))
@@ -176,12 +151,10 @@ def _of_sorted_gaps(records: Records) -> None:
     steps = gaps.groupby(events.unit).diff().round(9).dropna()
     if (steps != 0).sum() >= 5 and ((steps >= 0).all() or (steps <= 0).all()):
         records.warn(
-            Advice(
-                "The gaps are in order of size. If they were sorted, or are really ages, the "
-                "trend is false: GAPS needs times between events, in the order in which they "
-                "came.",
-                Cure("GAPS"),
-            )
+            "The gaps are in order of size. If they were sorted, or are really ages, the "
+            "trend is false: GAPS needs times between events, in the order in which they "
+            "came.",
+            Cure("GAPS"),
         )
 
 

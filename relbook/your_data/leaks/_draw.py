@@ -80,8 +80,7 @@ def cost_of_rules(
 
 
 def _label(ax: Any, across: str, up: str) -> None:
-    """Name the axes in plain text, as the unit is the user's, and put any legend above them."""
-    ax.set_xlabel(across, parse_math=False)
-    ax.set_ylabel(up, parse_math=False)
+    """Name the axes, and put any legend above them, where it covers no points."""
+    ax.set(xlabel=across, ylabel=up)
     if ax.get_legend_handles_labels()[1]:
         ax.figure.legend(loc="outside upper center", ncols=3)

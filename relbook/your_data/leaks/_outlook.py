@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from lib import rates
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 
 from .._answer import Answer
-from .._logs import amount
-from .._wording import counted, three_figures
+from .._wording import amount, counted, three_figures
 from ._doubts import units_of
 
 _TINY = 1e-100
@@ -28,7 +27,7 @@ def add_outlook(
     age = ages.max()
     if not _TINY < (rate := float(fit.rate(age))) < 1 / _TINY:
         cure = Cure("AGE_NOW")
-        result.warn(Advice(f"The trend gives no usable MTBF at that age. Check {cure}.", cure))
+        result.warn(f"The trend gives no usable MTBF at that age. Check {cure}.", cure)
         return
     result.give(mtbf=(mtbf := 1 / rate))
     result.sentence += (

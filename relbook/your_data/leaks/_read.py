@@ -127,7 +127,7 @@ def read(
     elif "AS_OF" not in times:
         _windows.doubt_several_ends(records, times.AGE_COLUMN.where(closing))
     used = [*clock.values(), *roles.values()]
-    _doubts.of_columns(records, used, times, unit=unit, status=status, count=count)
+    _doubts.of_columns(records, used, given={*times, *(name for name in roles if roles[name])})
     _doubts.of_duplicates(records, gaps)
     _differences.of_rates(records, used)
     return records
@@ -190,11 +190,9 @@ def _check_rows(records: Records, times: pd.DataFrame, closed: pd.Series) -> Non
     records.require((rows.age != 0) | ~rows.event, "an event at age 0, before the unit had run")
     if (several := ~rows.event & (rows["count"] > 1)).any():
         records.warn(
-            Advice(
-                f"Row {several.idxmax()} has no event, but a count above 1. COUNT_COLUMN counts "
-                "events, not units: give each unit a row of its own.",
-                Cure("COUNT_COLUMN"),
-            )
+            f"Row {several.idxmax()} has no event, but a count above 1. COUNT_COLUMN counts "
+            "events, not units: give each unit a row of its own.",
+            Cure("COUNT_COLUMN"),
         )
 
 
@@ -217,9 +215,7 @@ def _keep_to_window(records: Records, times: pd.DataFrame, one_start: bool) -> N
     records.require(~early | one_start, "an event before its unit's records begin")
     cures = Cure("AS_OF"), Cure("GAPS", True)
     hint = "for a log, set AS_OF; for times between events, GAPS = True"
-    records.require(
-        ~late | beyond, Advice(f"an event after its unit was last seen ({hint})", *cures)
-    )
+    records.require(~late | beyond, f"an event after its unit was last seen ({hint})", *cures)
     outside = early | (late & rows.event)
     if outside.any():
         note = (

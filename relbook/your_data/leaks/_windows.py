@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import Sheet
 
 from .._records import Records
@@ -104,11 +104,9 @@ def doubt_several_ends(records: Records, ends: pd.Series) -> None:
     seen = records.table.assign(end=ends).dropna(subset="end").drop_duplicates(["unit", "end"])
     if (again := seen.unit.duplicated()).any():
         records.warn(
-            Advice(
-                f"Row {again.idxmax()} gives its unit a second end. All the time up to the last "
-                "was taken as watched. If there were gaps, the rate is too low: add a row with "
-                "the status Start for each window, or set WATCHED_FROM to a column of their "
-                "starts. If there were none, keep only each unit's last end.",
-                Cure("WATCHED_FROM"),
-            )
+            f"Row {again.idxmax()} gives its unit a second end. All the time up to the last "
+            "was taken as watched. If there were gaps, the rate is too low: add a row with "
+            "the status Start for each window, or set WATCHED_FROM to a column of their "
+            "starts. If there were none, keep only each unit's last end.",
+            Cure("WATCHED_FROM"),
         )

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from relbook.advice import Cure
 from relbook.reading import ReadError
 from relbook.your_data import engines
 
@@ -28,10 +29,12 @@ def test_a_log_gives_the_answer_of_its_totals(sheet):
 
 
 def test_a_log_asks_for_its_settings(sheet):
-    with pytest.raises(ReadError, match="WATCHED_FROM and AS_OF"):
+    with pytest.raises(ReadError) as refusal:
         engines.read(sheet(log()), unit="asset", date="date")
-    with pytest.raises(ReadError, match="DATE_COLUMN"):
+    assert refusal.value.cures == (Cure("WATCHED_FROM"), Cure("AS_OF"))
+    with pytest.raises(ReadError) as refusal:
         engines.read(sheet(log()), unit="asset", events="date", exposure="date")
+    assert Cure("DATE_COLUMN") in refusal.value.cures
 
 
 def test_each_unit_may_have_its_own_window_and_events_outside_it_are_left_out(sheet):

@@ -6,6 +6,7 @@ import papermill
 import pytest
 
 from lib import nhpp, rates
+from relbook.advice import Cure
 from relbook.reading import ReadError
 from relbook.your_data import leaks
 
@@ -26,6 +27,11 @@ def crow_shape(ages, end):
 
 def warned(result):
     return " ".join(result.warnings)
+
+
+def cures(result):
+    """Those of the warnings in the answer's own box."""
+    return [cure for warning in result.warnings for cure in warning.cures]
 
 
 def fleet(shape, scale, starts, ends, rng):
@@ -51,8 +57,9 @@ def test_a_late_start_is_no_trend(sheet):
 
 
 def test_a_late_start_left_unset_is_warned_of(sheet):
-    assert "Set WATCHED_FROM" in repr(ask(sheet(LATE), age="age", end="end"))
-    assert "WATCHED_FROM = 'from'" in repr(ask(sheet(LATE | {"from": 40}), age="age", end="end"))
+    assert Cure("WATCHED_FROM") in cures(ask(sheet(LATE), age="age", end="end"))
+    unused = ask(sheet(LATE | {"from": 40}), age="age", end="end")
+    assert Cure("WATCHED_FROM", "from") in cures(unused)
     assert not ask(sheet(LATE), age="age", end="end", watched_from=0).warnings
 
 
@@ -61,7 +68,7 @@ def test_records_of_the_last_years_are_told_from_true_ageing(sheet, seed):
     ends = np.random.default_rng(seed).uniform(15, 60, 60)
     settings = {"unit": "u", "age": "age", "end": "b"}
     recent = sheet(fleet(1, 4, ends - 10, ends, seed))
-    assert "long after the units were new" in warned(ask(recent, **settings))
+    assert Cure("WATCHED_FROM") in cures(ask(recent, **settings))
     assert ask(recent, **settings, watched_from="a").verdict in ("cannot tell", "no rise")
     ageing = ask(sheet(fleet(3, 30, 0 * ends, ends, seed)), **settings)
     assert ageing.verdict == "replace" and not ageing.warnings
@@ -80,7 +87,7 @@ def test_counts_give_the_answer_of_their_rows(sheet):
     expected = crow_shape(np.repeat(AGES, counts), 10)
     assert ask(table, age="age", status="s", count="qty").numbers["shape"] == expected
     assert ask(table, age="age", count="qty").numbers["shape"] == expected
-    assert "COUNT_COLUMN = 'qty'" in warned(ask(table, age="age", status="s"))
+    assert Cure("COUNT_COLUMN", "qty") in cures(ask(table, age="age", status="s"))
     with pytest.raises(ReadError, match="Row 3 has a count"):
         ask(sheet({"age": [1, 2], "n": [1, 0.5]}), age="age", count="n", as_of=3)
 
@@ -98,12 +105,13 @@ def test_a_log_of_work_orders(sheet):
     dates = pd.Timestamp("2020-01-13") + pd.to_timedelta(days, "D")
     log = sheet({"asset": "A", "date": dates, "job": ["fix"] * 7 + ["service"]})
     columns = {"unit": "asset", "age": "date", "time_unit": "days"}
-    with pytest.raises(ReadError, match="WATCHED_FROM and AS_OF"):
+    with pytest.raises(ReadError) as refusal:
         ask(log, **columns)
+    assert {Cure("WATCHED_FROM"), Cure("AS_OF")} <= set(refusal.value.cures)
     window = {"watched_from": "2020-01-13", "as_of": "2022-10-08"}
     result = ask(log, **columns, **window)
     assert result.numbers["shape"] == crow_shape(days.clip(0.5), 1000)
-    assert "set START_COLUMN" in warned(result)
+    assert Cure("START_COLUMN") in cures(result)
     assert not ask(log, **columns, **window, start="2020-01-13").warnings
     rows = leaks.read(log, **columns, watched_from="2021-01-01", as_of="2022-06-01", start=2010)
     assert rows.table["count"].tolist() == [0, 0, 1, 1, 1, 1, 0, 0]
@@ -130,7 +138,7 @@ def test_placeholder_ends_are_cut_at_as_of(sheet):
     records = leaks.read(table, **settings, as_of="2021-01-01")
     assert records.table.end.tolist() == [367, 367, 182]
     assert "2 of the 3 units" in repr(records)
-    assert "ends at 9999" in warned(ask(sheet({"age": AGES, "end": 9999}), age="age", end="end"))
+    assert Cure("AS_OF") in cures(ask(sheet({"age": AGES, "end": 9999}), age="age", end="end"))
 
 
 def test_gaps_are_summed_in_the_files_order(sheet):
@@ -138,8 +146,8 @@ def test_gaps_are_summed_in_the_files_order(sheet):
     table = sheet({"t": gaps})
     for settings in ({}, {"end": "t"}):
         assert ask(table, age="t", gaps=True, **settings).numbers["shape"] == crow_shape(AGES, 9.5)
-    assert "GAPS = True" in warned(ask(table, age="t", end="t"))
-    assert "GAPS = True" in warned(ask(sheet({"t": [3, 1, 4, 1.5, 5, 2]}), age="t", as_of=17))
+    assert Cure("GAPS", True) in cures(ask(table, age="t", end="t"))
+    assert Cure("GAPS", True) in cures(ask(sheet({"t": [3, 1, 4, 1.5, 5, 2]}), age="t", as_of=17))
     ran_on = sheet({"t": [*gaps, 0.5], "s": [1] * 7 + [0]})
     assert ask(ran_on, age="t", status="s", gaps=True).numbers["shape"] == crow_shape(AGES, 10)
     mixed = leaks.read(sheet({"u": list("abab"), "t": [1, 2, 3, 4]}), unit="u", age="t", gaps=True)
@@ -148,7 +156,7 @@ def test_gaps_are_summed_in_the_files_order(sheet):
 
 
 def test_gaps_that_cannot_be_trusted(sheet):
-    assert "order of size" in warned(ask(sheet({"t": AGES}), age="t", gaps=True))
+    assert Cure("GAPS") in cures(ask(sheet({"t": AGES}), age="t", gaps=True))
     with pytest.raises(ReadError, match="Row 3 has a blank or negative gap"):
         ask(sheet({"u": "a", "t": [1, None, 2]}), unit="u", age="t", gaps=True)
     short = sheet({"u": list("aabbcc"), "t": [3, 1, 2, 5, 4, 2.5]})
@@ -169,7 +177,7 @@ def test_units_without_events_are_missed(sheet):
 
 def test_several_units_taken_for_one_are_named(sheet):
     table = sheet({"engine": list("aabbabb"), "age": AGES})
-    assert "UNIT_COLUMN = 'engine'" in warned(ask(table, age="age", as_of=10))
+    assert Cure("UNIT_COLUMN", "engine") in cures(ask(table, age="age", as_of=10))
 
 
 def test_rows_of_an_earlier_or_undated_asset_are_left_out_aloud(sheet):

@@ -4,19 +4,16 @@ import pytest
 from scipy import stats
 
 from lib import rates
+from relbook.your_data import leaks
 from relbook.your_data.leaks import _diagnostics
 
 
-def test_dispersion_is_scipys_chi_squared():
-    counts, expected = [0, 7, 2, 3], [2, 4, 3, 3]
-    pvalue = stats.chisquare(counts, expected).pvalue
-    assert _diagnostics.dispersion_pvalue(counts, expected) == pytest.approx(pvalue)
-
-
-def test_the_chance_that_all_had_events_is_poissons():
-    means = [0.5, 2, 3]
-    chance = stats.poisson.sf(0, means).prod()
-    assert _diagnostics.chance_that_all_had_events(means) == pytest.approx(chance)
+@pytest.mark.parametrize("counts", [[5, 9, 15], [4, 9, 15]])  # Either side of p = 0.05.
+def test_units_differ_where_scipys_chi_squared_says_so(sheet, counts):
+    ages = np.concatenate([np.arange(0.5, n) / n for n in counts])
+    log = sheet({"u": np.repeat([*"abc"], counts), "t": ages})
+    result = leaks.answer(leaks.read(log, unit="u", age="t", as_of=1))
+    assert [holds for holds, _ in result.findings] == [stats.chisquare(counts).pvalue > 0.05, True]
 
 
 def share_called_late(shape, start, n):

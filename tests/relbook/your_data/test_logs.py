@@ -56,7 +56,7 @@ def test_serial_dates_get_their_own_cure(sheet, tmp_path, part, role):
 def test_serial_dates_taken_for_numbers_are_questioned_in_the_box(sheet, part, role):
     window = {"watched_from": 44927, "as_of": 45292, "time_unit": "hours"}
     records = part.read(sheet(SERIALS), unit="u", **{role: "on"}, **window)
-    assert "serial_dates=True" in repr(part.answer(records))
+    assert part.answer(records).warnings[0].cures == (Cure("serial_dates", True),)
 
 
 def test_odd_units_stay_text_and_no_legend_covers_the_data(sheet, monkeypatch):

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from relbook.advice import Cure
 from relbook.reading import ReadError
 from relbook.your_data import Answer, Records, _suspects
 from relbook.your_data._time import days_in, unit_name
@@ -75,6 +76,6 @@ def test_an_unused_column_is_named_in_the_answers_own_box(sheet):
     records.warn_of_unused(["H", None, "2020-01-01"], [_suspects.COUNT, _suspects.ENTRY])
     answer = Answer.about(records)
     assert len(answer.warnings) == 2
-    assert "COUNT_COLUMN = 'Qty<b>'" in repr(answer)
+    assert answer.cures == (Cure("COUNT_COLUMN", "Qty<b>"), Cure("ENTRY_COLUMN", "entryAge"))
     assert "ENTRY_COLUMN" in answer._repr_html_()
     assert "<b>" not in answer._repr_html_()
