@@ -7,12 +7,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, stats
 
-from lib._checks import filled, shared_index
+from lib._checks import Floats, filled, shared_index
 from lib._lives import Lives, all_lives
-from lib._memory import fits_in_memory
+from lib._memory import blocks, fits_in_memory
 from lib._summary import Summarised
 
-from ._curve import Positions, covering
+from ._curve import Positions
 from ._families import FAMILIES
 from ._likelihood import Likelihood
 from ._maximum import best_offset
@@ -84,28 +84,45 @@ def compare_groups(
 
 def _log_rank(lives: Lives, codes: Positions, k: int) -> tuple[float, int]:
     """Mantel's log-rank statistic for k groups, and its degrees of freedom."""
-    ages, failing = np.unique(lives.times[lives.failed]), lives.count * lives.failed
-    fits_in_memory(3 * k * len(ages), f"Comparing {k:,} groups")
-    # Searching in order is several times as fast, and a rough order will do. A float's leading
-    # bits, with the row's number in place of the rest, sort much faster than argsort does.
-    order = np.sort(lives.times.view(np.int64) >> 32 << 32 | np.arange(len(codes))) & 0xFFFFFFFF
-    first = ages.searchsorted(lives.entry[order], side="right") if lives.entry.any() else 0
-    stop = ages.searchsorted(lives.times[order], side="right")
-    failures = np.bincount(stop, failing[order])[1:]
-    # The groups' rows of the table are laid end to end.
-    row = codes[order] * len(ages)
-    at_risk = covering(row + first, row + stop, lives.count[order], k * len(ages)).reshape(k, -1)
-    total = at_risk.sum(axis=0)
-    shares = at_risk / total
-    excess = np.bincount(codes, failing) - shares @ failures
-    weighted = shares * (failures * (total - failures) / np.maximum(total - 1, 1))
-    covariance = np.diag(weighted.sum(axis=1)) - weighted @ shares.T
+    failed, late = np.flatnonzero(lives.failed), lives.entry.any()
+    ages, failures = np.unique(lives.times[failed], return_counts=True)
+    if (lives.count != 1).any():
+        failures = -np.diff(_reaching(ages, lives.times[failed], lives.count[failed]), append=0)
+    fits_in_memory(k * len(ages), f"Comparing {k:,} groups")
+    at_risk = np.empty((k, len(ages)))
+    for code in range(k):
+        rows = np.flatnonzero(codes == code)
+        at_risk[code] = _reaching(ages, lives.times[rows], lives.count[rows])
+        if late:
+            at_risk[code] -= _reaching(ages, lives.entry[rows], lives.count[rows])
+    excess = np.bincount(codes[failed], lives.count[failed], k)
+    spread, shared = np.zeros(k), np.zeros((k, k))
+    for block in blocks(len(ages), k):
+        total, died = at_risk[:, block].sum(axis=0), failures[block]
+        shares = at_risk[:, block] / total
+        weighted = shares * (died * (total - died) / np.maximum(total - 1, 1))
+        excess -= shares @ died
+        spread += weighted.sum(axis=1)
+        shared += weighted @ shares.T
     # The excesses sum to 0, and a group that was never at risk beside another adds nothing.
-    variances, axes = np.linalg.eigh(covariance)
-    used = variances > 1e-12 * weighted.sum()
+    variances, axes = np.linalg.eigh(np.diag(spread) - shared)
+    used = variances > 1e-12 * spread.sum()
     if not used.any():
         raise ValueError("groups cannot be compared: no item outlasted a failure in another group.")
     return float(np.sum((excess @ axes[:, used]) ** 2 / variances[used])), int(used.sum())
+
+
+def _reaching(ages: Floats, times: Floats, count: Floats) -> Floats:
+    """For each of `ages`, how many items have that time or a later one."""
+    if (count != 1).any():
+        order = times.argsort()
+        return count.sum() - np.append(0, count[order].cumsum())[times[order].searchsorted(ages)]
+    # Sorting both together is twice as fast as a search. Floats of one sign sort as their bits do,
+    # and the bit freed from the sign marks the times, putting each after an age that it equals.
+    both = np.concatenate([ages, times]).view(np.uint64) << 1
+    both[len(ages) :] += 1
+    both.sort()
+    return len(times) - (np.flatnonzero(both & 1 == 0) - np.arange(len(ages)))
 
 
 def _weibull_log_likelihood(samples: list[Lives]) -> float:
