@@ -73,7 +73,8 @@ def forecast(
     level = between(level, "level", 0, 1)
     threshold = between(threshold, "threshold", -np.inf, np.inf)
     names, owner, times, values = checked_readings(unit, time, value)
-    order = np.lexsort((times, owner))
+    # Complex numbers sort by unit and then by time, and at once if the rows are in order already.
+    order = np.argsort(owner + 1j * times, kind="stable")
     readings = Readings(owner[order], times[order], values[order], len(names))
     threshold = float(as_stored(threshold, value))
     if direction is None:

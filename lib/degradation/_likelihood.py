@@ -13,12 +13,14 @@ import numpy as np
 from scipy.linalg import lapack
 
 from lib._checks import Floats
+from lib._memory import blocks
 
 from ._shapes import Rows, Scales
 
 INTERCEPT, SLOPE, NOISE, WANDER, CORRELATION, BEND = range(6)
-BATCH = 30_000
-# Which of ones, clock and wear are multiplied in the first fields of `Sums`.
+# Factorisations are kept for reuse until they cover this many readings.
+READINGS_KEPT = 75_000
+# Which of ones, clock and wear are multiplied in the first six sums.
 PRODUCTS = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2)]
 
 
@@ -39,27 +41,6 @@ class State(NamedTuple):
         return State(*(part.take(units, axis=1) for part in self))
 
 
-class Sums(NamedTuple):
-    """All that the likelihood needs of each unit's readings.
-
-    The first six are sums of products of 1, the clock (x) and the wear (y), weighted by the inverse
-    covariance of noise and Brownian motion. ``filtered`` means at the last reading, less its noise.
-    """
-
-    s11: Floats
-    s1x: Floats
-    sxx: Floats
-    s1y: Floats
-    sxy: Floats
-    syy: Floats
-    log_det: Floats
-    last_clock: Floats
-    filtered_one: Floats
-    filtered_clock: Floats
-    filtered_wear: Floats
-    filtered_variance: Floats
-
-
 class Likelihood:
     def __init__(self, scales: Scales, wander: bool):
         self.scales, self.wander = scales, wander
@@ -72,9 +53,8 @@ class Likelihood:
 
     def restricted(self, theta: Floats) -> Floats:
         """The log-likelihood with the two means integrated out (REML), less a constant."""
-        size = max(1, 5 * BATCH // len(self.scales.readings.time))
-        parts = [self._solve(theta[i : i + size])[0] for i in range(0, len(theta), size)]
-        return np.concatenate(parts)
+        batches = blocks(len(theta), len(self.scales.readings.time))
+        return np.concatenate([self._solve(theta[rows])[0] for rows in batches])
 
     def means(self, theta: Floats) -> Floats:
         """The fleet's mean intercept and slope."""
@@ -93,17 +73,18 @@ class Likelihood:
         return State(*map(np.concatenate, zip(*rows, strict=True)))
 
     def _state(self, theta: Floats, scores: Floats | None) -> State:
-        _, mean, error, sums = self._solve(theta)
+        _, mean, error = self._solve(theta)
+        d11, d1x, dxx, noise, wander = self.variances(theta)
+        distinct, key = self._unit_sums(theta)
         if scores is not None:
             mean = mean + (np.linalg.cholesky(error) @ scores[..., None])[..., 0]
             error = np.zeros_like(error)
         # A unit with no usable reading keeps sums of zero, and so the fleet's distribution.
         readings = self.scales.readings
-        every = np.zeros((len(sums), len(theta), readings.n_units))
-        every[..., readings.unit[self.first]] = sums
-        sums = Sums(*every)
-        s11, s1x, sxx, s1y, sxy = sums.s11, sums.s1x, sums.sxx, sums.s1y, sums.sxy
-        d11, d1x, dxx, noise, wander = self.variances(theta)
+        every = np.zeros((len(distinct), len(theta), readings.n_units))
+        every[..., readings.unit[self.first]] = distinct[:, key]
+        s11, s1x, sxx, s1y, sxy = every[:5] / noise
+        clock, filtered_one, filtered_clock, filtered_wear, filtered_variance = every[7:]
         s_det, d_det = np.maximum(s11 * sxx - s1x**2, 0), d11 * dxx - d1x**2
         det = 1 + d11 * s11 + 2 * d1x * s1x + dxx * sxx + d_det * s_det
         # The covariance of the unit's own intercept and slope, and their shrinkage to the means.
@@ -120,11 +101,11 @@ class Likelihood:
         c1x = c1x + k11 * kx1 * e11 + (k11 * kxx + k1x * kx1) * e1x + k1x * kxx * exx
         cxx = cxx + kx1**2 * e11 + 2 * kx1 * kxx * e1x + kxx**2 * exx
         # The present wear is the line, plus the Brownian motion filtered from its residuals.
-        u, v = 1 - sums.filtered_one, sums.last_clock - sums.filtered_clock
-        wear = sums.filtered_wear + u * intercept + v * slope
-        variance = sums.filtered_variance + u * u * c11 + 2 * u * v * c1x + v * v * cxx
+        u, v = 1 - filtered_one, clock - filtered_clock
+        wear = filtered_wear + u * intercept + v * slope
+        variance = noise * filtered_variance + u * u * c11 + 2 * u * v * c1x + v * v * cxx
         moments = wear, slope, np.maximum(variance, 1e-18), u * c1x + v * cxx, cxx
-        fields = sums.last_clock, *moments, wander, noise, theta[:, [BEND]]
+        fields = clock, *moments, wander, noise, theta[:, [BEND]]
         return State(*np.broadcast_arrays(*fields))
 
     def variances(self, theta: Floats) -> tuple[Floats, Floats, Floats, Floats, Floats]:
@@ -133,18 +114,19 @@ class Likelihood:
         covariance = np.tanh(theta[:, [CORRELATION]]) * np.sqrt(intercept * slope)
         return intercept, covariance, slope, noise, wander * self.wander
 
-    def _solve(self, theta: Floats) -> tuple[Floats, Floats, Floats, Sums]:
-        """The log-likelihood, the means, their covariance and the sums, by Woodbury's identity."""
-        d11, d1x, dxx, noise, wander = self.variances(theta)
-        sums = self._unit_sums(noise, wander, theta[:, [BEND]])
-        s11, s1x, sxx, s1y, sxy = sums.s11, sums.s1x, sums.sxx, sums.s1y, sums.sxy
+    def _solve(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """The log-likelihood, the means and their covariance, by Woodbury's identity."""
+        *spreads, noise, _ = self.variances(theta)
+        d11, d1x, dxx = spreads / noise
+        sums, key = self._unit_sums(theta)
+        s11, s1x, sxx, s1y, sxy, syy, log_det = sums[:7]
         s_det, d_det = np.maximum(s11 * sxx - s1x**2, 0), d11 * dxx - d1x**2
-        det = 1 + d11 * s11 + 2 * d1x * s1x + dxx * sxx + d_det * s_det
+        det = 1 + d11 * s11[key] + 2 * d1x * s1x[key] + dxx * sxx[key] + d_det * s_det[key]
         t1, tx = sxx * s1y - s1x * sxy, s11 * sxy - s1x * s1y
         share = 1 / det
 
         def total(terms: Floats) -> Floats:
-            return np.vecdot(terms, share)[:, None]
+            return np.vecdot(terms[key], share)[:, None]
 
         both, g1, gx = total(s_det), total(t1), total(tx)
         a11, a1x, axx = total(s11) + dxx * both, total(s1x) - d1x * both, total(sxx) + d11 * both
@@ -153,26 +135,25 @@ class Likelihood:
         explained += d_det * total(s1y * t1 + sxy * tx)
         a_det = np.maximum(a11 * axx - a1x**2, 1e-13 * a11 * axx)
         m1, mx = (axx * b1 - a1x * bx) / a_det, (a11 * bx - a1x * b1) / a_det
-        deviance = (sums.syy + sums.log_det + np.log(det)).sum(axis=1, keepdims=True)
-        deviance += np.log(a_det) - explained - m1 * b1 - mx * bx
-        error = (np.hstack([axx, -a1x, -a1x, a11]) / a_det).reshape(-1, 2, 2)
-        return -deviance[:, 0] / 2, np.hstack([m1, mx]), error, sums
+        deviance = (syy.sum(axis=1)[key, None] - explained - m1 * b1 - mx * bx) / noise
+        deviance += (log_det.sum(axis=1)[key] + np.log(det).sum(axis=1))[:, None]
+        deviance += np.log(a_det) + (len(self.scales.readings.time) - 2) * np.log(noise)
+        error = (noise * np.hstack([axx, -a1x, -a1x, a11]) / a_det).reshape(-1, 2, 2)
+        return -deviance[:, 0] / 2, np.hstack([m1, mx]), error
 
-    def _unit_sums(self, noise: Floats, wander: Floats, bend: Floats) -> Sums:
+    def _unit_sums(self, theta: Floats) -> tuple[Floats, Rows]:
+        """The distinct results of `_factorise`, and which of them belongs to each row."""
         # Only the ratio of the variances needs a new factorisation, and many rows share one.
         # Rounding lets ratios that differ in their last bits share it too.
-        ratios = [float(f"{exact:.13g}") for exact in (wander / noise)[:, 0]]
-        keys = list(zip(ratios, bend[:, 0].tolist(), strict=True))
-        if len(self._known) > max(3, 5 * BATCH // len(self.first)):
+        ratios = self.wander * np.exp(2 * (theta[:, WANDER] - theta[:, NOISE]))
+        keys = [(float(f"{r:.13g}"), b) for r, b in zip(ratios, theta[:, BEND], strict=True)]
+        place = {key: i for i, key in enumerate(dict.fromkeys(keys))}
+        if len(self._known) > max(3, READINGS_KEPT // len(self.scales.readings.time)):
             self._known.clear()
-        if new := [key for key in dict.fromkeys(keys) if key not in self._known]:
+        if new := [key for key in place if key not in self._known]:
             self._known.update(zip(new, self._factorise(*np.array(new).T[..., None]), strict=True))
-        sums = np.stack([self._known[key] for key in keys], axis=1)
-        # What is known is for a noise variance of 1.
-        sums[: len(PRODUCTS)] /= noise
-        sums[Sums._fields.index("log_det")] += self._counts * np.log(noise)
-        sums[Sums._fields.index("filtered_variance")] *= noise
-        return Sums(*sums)
+        sums = np.stack([self._known[key] for key in place], axis=1)
+        return sums, np.array([place[key] for key in keys])
 
     def _columns(self, bend: Floats) -> tuple[Floats, Floats]:
         """Ones, clock and wear at each unit's last reading, and their successive differences."""
@@ -188,14 +169,19 @@ class Likelihood:
         return columns[..., self.last], steps
 
     def _factorise(self, ratio: Floats, bend: Floats) -> Floats:
-        """For each row of `ratio` and `bend`, the fields of `Sums` at a noise variance of 1."""
+        """For each row of `ratio` and `bend`, all that is needed of each unit's readings.
+
+        Six sums of products of 1, the clock (x) and the wear (y) come first, weighted by the
+        inverse covariance of Brownian motion and noise of variance 1. Then its log determinant, the
+        last clock, the last 1, x and y filtered of their noise, and the filter's variance.
+        """
         ends, steps = self._columns(bend) if self.scales.bends else self._straight
         solve = _solve_abreast if self._abreast else self._solve_in_turn
         sums, noise, pivot = solve(ratio, steps)
         return np.stack(np.broadcast_arrays(*sums, ends[1], *(ends - noise), 1 - 1 / pivot), axis=1)
 
     def _solve_in_turn(self, ratio: Floats, steps: Floats) -> tuple[list[Floats], Floats, Floats]:
-        """The first seven fields of `Sums`, then the last reading's noise and its pivot."""
+        """The sums and the log determinant, then the last reading's noise and its pivot."""
         diagonal = ratio * steps[1] + 2
         diagonal[:, self.first] -= 1
         beside = np.full(diagonal.shape, -1.0)

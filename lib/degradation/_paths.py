@@ -46,11 +46,6 @@ def fit_paths(
         on the scale of the fit. ``failure_time`` is where the line meets the threshold: ``inf`` for
         a unit that is level or moving away from it. ``last_time`` is that of its last reading.
 
-    Raises
-    ------
-    ValueError
-        Naming a unit that was read at only one time, or has no logarithm where one is needed.
-
     Examples
     --------
     >>> paths = fit_paths(list("aabb"), [0, 1, 0, 1], [9, 8, 9, 10], threshold=5)

@@ -19,11 +19,12 @@ from lib._checks import (
     shared_index,
     whole,
 )
+from lib._memory import blocks
 from lib._summary import COLUMNS, UNITS_SHOWN, Summarised
 
 from ._backtest import Backtest, BacktestWarning
 from ._fit import Fit
-from ._likelihood import BATCH, State
+from ._likelihood import State
 from ._passage import (
     chance_past,
     first_passage_cdf,
@@ -98,9 +99,9 @@ class Forecast(Summarised):
         ``inf`` where it may never fail (or not within 10,000 times the span of the readings).
         """
         times = np.zeros((len(self._names), 3))
-        working, size = np.flatnonzero(~self._failed), BATCH // len(self._fit.each.wear)
-        for start in range(0, len(working), size):
-            times[working[start : start + size]] = self._times_left(working[start : start + size])
+        working = np.flatnonzero(~self._failed)
+        for rows in blocks(len(working), 6 * len(self._fit.each.wear)):
+            times[working[rows]] = self._times_left(working[rows])
         table = pd.DataFrame({"last_time": self._last_time, "failed": self._failed}, self._names)
         return table.assign(left=times[:, 0], lower=times[:, 1], upper=times[:, 2])
 
@@ -134,7 +135,7 @@ class Forecast(Summarised):
         """A later reading for each row of `unit` and `time`: its median estimate, lower and upper.
 
         The prediction interval includes measurement noise. Paths carry on past the threshold.
-        Looking over twice as far ahead as the back-test did raises a `BacktestWarning`.
+        Any `backtest.caution` about looking so far ahead is raised as a `BacktestWarning`.
         """
         index = shared_index(unit=unit, time=time)
         labels, times = filled(unit, "unit"), not_negative(time, "time")
@@ -151,9 +152,8 @@ class Forecast(Summarised):
 
     def _heading(self) -> str:
         n, failed = len(self._names), int(self._failed.sum())
-        heading = (
-            f"Forecast along {self.shape}: {n:,} units, {failed:,} failed. {self.backtest.verdict}"
-        )
+        tested = self.backtest._heading()
+        heading = f"Forecast along {self.shape}: {n:,} units, {failed:,} failed. {tested}"
         if failed == n:
             return heading
         which = "each working unit"
@@ -179,12 +179,12 @@ class Forecast(Summarised):
         return first_passage_cdf(state, self._fit.scales.clock(time, state.bend) - state.clock)
 
     def _times_left(self, units: Rows) -> Floats:
-        def chance(time: Floats, position: Rows) -> Floats:
-            unit = units[position // 3]
+        def chance(time: Floats, row: Rows) -> Floats:
+            unit = units[row]
             state = self._fit.each.of(unit)
             return self._chance_failed(state, self._last_time[unit] + time).mean(axis=0)
 
-        return time_until(chance, np.tile(self._shares, len(units)), self._span).reshape(-1, 3)
+        return time_until(chance, len(units), self._shares, self._span)
 
     def _time_to(self, k: int, by_path: bool) -> Floats:
         working = np.flatnonzero(by_path | ~self._failed)
@@ -198,7 +198,7 @@ class Forecast(Summarised):
             each = (past + (1 - past) * self._chance_failed(state, last_time + t) for t in times)
             return np.array([poisson_binomial_tail(more, chances).mean() for chances in each])
 
-        return time_until(chance, self._shares, self._span)
+        return time_until(chance, 1, self._shares, self._span)[0]
 
     def _readings(self, units: Rows, times: Floats) -> Floats:
         return reading_quantiles(self._fit.each, self._fit.scales, units, times, self._shares)

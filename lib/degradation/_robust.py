@@ -19,20 +19,20 @@ from ._shapes import Rows
 RULED_OUT = 5
 # Wear that has slowed may not go on slowing, and a bend may show only in the latest readings.
 NEVER_RULED_OUT = ["linear", "fitted"]
+# An error in the back-test is large if it is over this share of the wear.
+LARGE_ERROR = 0.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RobustBacktest(Backtest):
-    _speeding: bool
+    _doubt: str
+
+    def _heading(self) -> str:
+        return f"{self.verdict} {self._doubt}".strip()
 
     def caution(self, ahead: float) -> str:
-        """A warning if wear is speeding up, which is how it outruns every shape; else ""."""
-        if not (self._speeding and ahead > self.reach / 2):
-            return ""
-        return (
-            "The wear has been speeding up. Such wear often outruns every shape that was tried, "
-            "so failures may come before even the cautious limit."
-        )
+        """A warning if wear is speeding up, or bends in a way that no shape foresaw; else ""."""
+        return self._doubt if ahead > self.reach / 2 else ""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,5 +123,20 @@ def _backtest(shapes: dict[str, Forecast], weights: pd.Series) -> Backtest:
         verdict += "The intervals cannot be trusted: failures may come sooner than forecast."
     bias = shapes[str(weights.idxmax())].backtest.bias
     found = len(table), float(held.mean()), bias, line.backtest.reach
-    speeding = line.backtest.bias > 0 and not line.backtest.passed
-    return RobustBacktest(*found, passed, verdict, table, speeding)
+    return RobustBacktest(*found, passed, verdict, table, _doubt(shapes, bias))
+
+
+def _doubt(shapes: dict[str, Forecast], best_bias: float) -> str:
+    line, curve = shapes["linear"].backtest, shapes.get("fitted", shapes["linear"]).backtest
+    if line.bias > 0 and not line.passed:
+        return (
+            "The wear has been speeding up. The estimate for such wear is often far out, and "
+            "failures may come before even the cautious limit."
+        )
+    # Noise misleads the line and the fitted curve alike, so only a bend parts them.
+    if abs(best_bias) > LARGE_ERROR and abs(line.bias - curve.bias) > LARGE_ERROR:
+        return (
+            "The wear bends, and even the best shape misjudged it by over a quarter in the "
+            "back-test. The estimate may be far out, and the cautious limit is not sure to hold."
+        )
+    return ""

@@ -1,6 +1,7 @@
 """Readings in order, and the scales of time and value on which their paths are straight."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -39,11 +40,11 @@ class Readings:
     def __getitem__(self, keep: NDArray[np.bool_]) -> "Readings":
         return Readings(self.unit[keep], self.time[keep], self.value[keep], self.n_units)
 
-    @property
+    @cached_property
     def first(self) -> Rows:
         return np.flatnonzero(np.diff(self.unit, prepend=-1))
 
-    @property
+    @cached_property
     def last(self) -> Rows:
         return np.flatnonzero(np.diff(self.unit, append=self.n_units))
 

@@ -13,15 +13,8 @@ from lib.lifetimes import LifeFit
 def system_life(life: Any, n_units: int, n_failed: int) -> Any:
     """The exact distribution of the age at which `n_failed` of `n_units` have failed (k-out-of-n).
 
-    Parameters
-    ----------
-    life : frozen scipy.stats distribution
-        The life of one unit. Units are independent, start together and are not replaced.
-    n_units, n_failed : int
-
-    Returns
-    -------
-    A frozen SciPy distribution.
+    `life` is that of one unit. It and the result are frozen SciPy distributions. Units are
+    independent, start together and are not replaced.
 
     Examples
     --------

@@ -45,10 +45,30 @@ def test_wear_that_stops_slowing_is_allowed_for(sign):
     assert held("robust") > 0.9
 
 
-def test_only_wear_that_speeds_up_is_warned_of():
-    assert not forecast(*fleet(lambda t: t), threshold=40, model="robust").backtest.caution(30)
-    with pytest.warns(BacktestWarning, match="speeding up"):
-        forecast(*fleet(lambda t: t**1.5), threshold=90, model="robust").predict([0], [20])
+@pytest.mark.parametrize(("n", "noise"), [(12, 0.05), (4, 0.5)])
+def test_straight_wear_is_foreseen_and_not_warned_of(n, noise):
+    unit, time, value = fleet(lambda t: t, n, readings=20, noise=noise)
+    early, last = time <= 10, time == 20
+    f = forecast(unit[early], time[early], value[early], threshold=40, model="robust")
+    assert f.backtest.passed
+    assert not f.backtest.caution(10)
+    later = f.predict(unit[last], time[last])["estimate"]
+    assert later.mean() == pytest.approx(value[last].mean(), rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("path", "doubt"),
+    [(lambda t: np.exp(t**2 / 80), "speeding up"), (lambda t: 5 - 5 * np.exp(-t / 3), "bends")],
+)
+def test_wear_that_no_shape_follows_is_misjudged_and_warned_of(path, doubt):
+    unit, time, value = fleet(path, readings=20)
+    early, last = time <= 10, time == 20
+    f = forecast(unit[early], time[early], value[early], threshold=400, model="robust")
+    with pytest.warns(BacktestWarning, match=doubt):
+        later = f.predict(unit[last], time[last])["estimate"]
+    to_come = value[last].mean() - value[time == 10].mean()
+    assert abs(later.mean() - value[last].mean()) > to_come / 2
+    assert doubt in repr(f)
 
 
 def test_one_stray_reading_is_no_failure():
