@@ -20,9 +20,8 @@ from .._wording import counted, limits, p_value, three_figures
 from ._draw import draw_curve, draw_ttt, draw_weibull
 from ._everyday import Asked, check_reach, describe_asked, describe_mean, describe_unfitted
 from ._few import add_what_is_known
-from ._labels import LifeRecords
-from ._parts import FALLS, NO_SIGN, RISES, by_group, by_mode
-from ._signs import counts, curve_of, fit_options, is_inspected
+from ._lives import FALLS, NO_SIGN, RISES, counts, curve_of, fit_options, is_inspected, trend
+from ._parts import by_group, by_mode
 from ._turn import BATHTUB, HUMP, find_turn, fitted_peak
 
 _SAMPLE = 20_000
@@ -78,26 +77,26 @@ def answer(
         for name, value in stated.items()
     )
     asked = Asked(age, span, unit_name(result.unit_of(records, time_unit, "days")))
-    lives, unused = records.table, []
-    labelled = records if isinstance(records, LifeRecords) else LifeRecords(records.sheet, lives)
-    by_part = "each mode or group gets its own Weibull fit"
-    if labelled.groups is not None and len(lives):
-        by_group(result, lives, labelled.groups, t0, asked)
-        unused = needless(by_part, FAMILY=family not in (None, "weibull"), SHAPE=shape)
-    elif labelled.modes is not None and len(labelled.modes):
-        by_mode(result, lives, labelled.modes, t0, asked)
-        unused = needless(by_part, FAMILY=family not in (None, "weibull"), SHAPE=shape)
+    lives = records.table
+    if lives.empty:
+        result.cannot_tell("the file has no lives that can be used.")
+        return result
+    groups, modes = getattr(records, "groups", None), getattr(records, "modes", None)
+    why = "each mode or group gets its own Weibull fit"
+    unused = needless(why, FAMILY=family not in (None, "weibull"), SHAPE=shape)
+    if groups is not None:
+        by_group(result, lives, groups, t0, asked)
+    elif modes is not None and len(modes):
+        by_mode(result, lives, modes, t0, asked)
     else:
         _as_one(result, replace(records, table=_tallied(lives)), t0, family, asked)
-        if result.verdict != CANNOT_TELL:
-            unused = needless("the records can fix the shape", SHAPE=shape)
-        elif len(lives):
+        if too_few := result.verdict == CANNOT_TELL:
             add_what_is_known(result, lives, shape, asked)
+        unused = [] if too_few else needless("the records can fix the shape", SHAPE=shape)
     for text in unused:
         result.warn(text)
-    if len(lives):
-        check_reach(result, lives, asked)
-        result.restated = _say_back(lives, asked.unit)
+    check_reach(result, lives, asked)
+    result.restated = _say_back(lives, asked.unit)
     return result
 
 
@@ -125,41 +124,34 @@ def _as_one(
 ) -> None:
     """The answer for one population, with any modes pooled."""
     lives, unit = records.table, asked.unit
-    failed_later = lives.failed & (lives.age > t0)
-    later, n_ages = counts(lives)[failed_later], np.unique(lives.age[failed_later]).size
     since = f"after age {t0:,g} {unit}" if t0 else "from new"
     if "entry" in lives and (first := lives.entry.min()) > t0:
         since = f"after age {three_figures(first)} {unit}"
-    if later.sum() < 5 or n_ages < 3:
-        result.cannot_tell(
-            f"the test needs at least 5 failures at 3 different ages, and {since} the file has "
-            f"{later.sum()} at {n_ages}."
-        )
-        return
-
     with result.noting_warnings():
-        test = partial(ageing.ageing_test, lives.age, t0, **fit_options(lives))
         try:
-            rising, pvalue = test(), test(alternative="two-sided").pvalue
-        except ValueError as error:  # Inspections may be too few to fix a shape.
-            result.cannot_tell(str(error))
+            direction, test = trend(lives, t0, since)
+        except ValueError as refusal:
+            result.cannot_tell(str(refusal))
             return
-    turn = find_turn(lives, rising.t0)
+    turn = find_turn(lives, test.t0)
     fits = fit_families(
         lives.age, {"weibull", family} if family else _contenders(lives), **fit_options(lives)
     )
     fit = fits.get(family) if family else best_fit(fits.values()) if fits else None
     if (weibull := fits.get("weibull")) and weibull.boundary:
         weibull = None
-    peak = fitted_peak(fit, lives, rising.t0) if fit else None
+    peak = fitted_peak(fit, lives, test.t0) if fit else None
+    n_failures = counts(lives) @ (lives.failed & (lives.age > t0))
+    evidence = f"{n_failures:,} failures among {counts(lives).sum():,} items"
     if turn:
         result.verdict, result.turns_at = turn.shape, turn.age
     else:
-        result.verdict = NO_SIGN if pvalue >= 0.05 else RISES if rising.pvalue < 0.5 else FALLS
-        result.give(pvalue=pvalue)  # It is for a change in one direction.
+        result.verdict = direction
+        result.give(pvalue=test.pvalue)  # It is for a change in one direction.
+        evidence += f", {p_value(test.pvalue)}"
 
-    _check_test(result, rising, lives)
-    swings = not is_inspected(lives) and _draw_ttt(result, lives, t0)
+    _check_test(result, test, lives)
+    swings = not is_inspected(lives) and _draw_ttt(result, lives, t0, n_failures)
     follows = turn is None or (turn.shape == HUMP and peak is not None)
     life = _describe_life(result, records, fit, weibull, family, follows, unit)
     if not result.family:
@@ -169,11 +161,8 @@ def _as_one(
         result.turns_at = peak
     _check_shape(result, lives, swings, peak, unit)
     if fit and result.family and not peak and not turn:
-        _check_direction(result, fit, lives, rising.t0)
+        _check_direction(result, fit, lives, test.t0)
 
-    evidence = f"{later.sum():,} failures among {counts(lives).sum():,} items"
-    if "pvalue" in result.numbers:
-        evidence += f", {p_value(pvalue)}"
     hazard = _describe_hazard(result, since, peak, unit)
     if named := {c.value for c in result.cures if c.setting in ("MODE_COLUMN", "GROUP_COLUMN")}:
         picked = named <= set(records.sheet.filtered_by)
@@ -261,12 +250,11 @@ def _check_test(result: Answer, test: ageing.AgeingTest, lives: pd.DataFrame) ->
     )
 
 
-def _draw_ttt(result: Answer, lives: pd.DataFrame, t0: float) -> bool:
+def _draw_ttt(result: Answer, lives: pd.DataFrame, t0: float, n_failures: int) -> bool:
     """Add the TTT plot, and say whether it swings far to both sides of its diagonal."""
     points = ageing.ttt_points(lives.age, t0, **fit_options(lives))
     result.figures.append(partial(draw_ttt, points))
     bow = points.time_on_test - points.failures
-    n_failures = counts(lives) @ (lives.failed & (lives.age > t0))
     return bool(min(bow.max(), -bow.min()) >= stats.kstwobign.isf(0.5) / np.sqrt(n_failures))
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from lib import book, lifetimes
 
 from .._life import draw_shares
-from ._signs import curve_of, is_inspected
+from ._lives import curve_of, is_inspected
 
 _MOST_BANDS = 3
 

@@ -12,7 +12,7 @@ from .._answer import Answer
 from .._life import family_name
 from .._suspects import needless
 from .._wording import limits, three_figures
-from ._signs import counts, curve_of
+from ._lives import counts, curve_of
 
 
 class Asked(NamedTuple):
@@ -76,7 +76,7 @@ def describe_unfitted(result: Answer, lives: pd.DataFrame, asked: Asked) -> list
         words, age = [f"{percent(share)} had not been found failed by {age:,g} {asked.unit}."], None
     why = "no life distribution is quoted. For a rough guide, choose one in FAMILY"
     for text in needless(why, SURVIVE_TO=age, LOOK_AHEAD=asked.span):
-        result.warn(Advice(text, *Advice(text).cures, Cure("FAMILY")))
+        result.warn(text, *Advice(text).cures, Cure("FAMILY"))
     return words
 
 

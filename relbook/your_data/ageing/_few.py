@@ -13,7 +13,7 @@ from .._suspects import needless
 from .._wording import counted, three_figures
 from ._draw import draw_weibull
 from ._everyday import Asked, describe_asked, describe_mean, percent, with_limits
-from ._signs import counts, fit_options, weibull_fit
+from ._lives import counts, fit_options, weibull_fit
 
 
 def add_what_is_known(

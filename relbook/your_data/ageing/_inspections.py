@@ -58,7 +58,7 @@ def settle(records: Records, status: str | None) -> None:
         if within.any():
             cure = Cure("LAST_SOUND_COLUMN")
             text = f"Row {within.idxmax()} failed within an interval, but was taken to fail at its"
-            records.warn(Advice(f"{text} end. Set {cure} to when it was last seen sound.", cure))
+            records.warn(f"{text} end. Set {cure} to when it was last seen sound.", cure)
         if not (left | within).any():
             return
     sound = rows.get("last_sound", pd.Series(np.nan, rows.index)).mask(left, 0).where(rows.failed)

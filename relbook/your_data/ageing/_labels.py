@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import ReadError, Sheet
 
 from .._records import Records
 from .._suspects import mode_or_group, unused_names
 from .._wording import counted, p_value
-from ._signs import counts
+from ._lives import counts
 
 _UNKNOWN = "unknown"
 _MOST_LABELS = 30
@@ -59,16 +59,14 @@ def read_modes(records: LifeRecords, mode: str) -> None:
     modes, name = words[failed], str(words.name)
     if failed.all():
         ask = mode_or_group(name)
-        records.warn(Advice(f"Column {name!r} was taken for a mode. {ask}", *ask.cures))
+        records.warn(f"Column {name!r} was taken for a mode. {ask}", *ask.cures)
     elif modes.nunique() > 1 and words[~failed].isin(modes.dropna()).mean() > 0.5:
         cure = Cure("GROUP_COLUMN", name)
         records.warn(
-            Advice(
-                f"Most survivors have a mode in {name!r}, though they have not failed. If it is a "
-                f"design or a test condition, this answer is wrong: it needs {cure} instead.",
-                cure,
-                Cure("MODE_COLUMN"),
-            )
+            f"Most survivors have a mode in {name!r}, though they have not failed. If it is a "
+            f"design or a test condition, this answer is wrong: it needs {cure} instead.",
+            cure,
+            Cure("MODE_COLUMN"),
         )
     if blanks := modes.isna().sum():
         records.warn(
@@ -85,11 +83,9 @@ def read_groups(records: LifeRecords, group: str) -> None:
     # With no group shared by a failure and a survivor, every comparison is decided in advance.
     if 0 < failed.mean() < 1 and not groups[~failed].isin(groups[failed].dropna()).any():
         records.warn(
-            Advice(
-                f"No group in {groups.name!r} has both failures and survivors. If it says how each "
-                "item failed, the comparison means nothing: make it MODE_COLUMN instead.",
-                Cure("MODE_COLUMN"),
-            )
+            f"No group in {groups.name!r} has both failures and survivors. If it says how each "
+            "item failed, the comparison means nothing: make it MODE_COLUMN instead.",
+            Cure("MODE_COLUMN"),
         )
     records.skip(groups.isna(), "as the group is blank")
     records.groups = groups.dropna()
@@ -135,11 +131,9 @@ def warn_of_modes(records: LifeRecords, status: str | None, used: list[object]) 
         elif name in unused and len(others) and 1 < kinds.nunique() <= len(kinds) / 2:
             found.append(name)
             records.warn(
-                Advice(
-                    f"Column {name!r} sorts only the failures, so it looks like how each item "
-                    f"failed. The modes were pooled, which can hide wear. Set {cure} to part them.",
-                    cure,
-                )
+                f"Column {name!r} sorts only the failures, so it looks like how each item "
+                f"failed. The modes were pooled, which can hide wear. Set {cure} to part them.",
+                cure,
             )
     return found
 
@@ -156,9 +150,9 @@ def _warn_of_picking(records: LifeRecords, name: str, *, is_status: bool) -> Non
     )
     if records.table.failed.all() and records.modes is None and not is_status:
         ask = mode_or_group(name)
-        records.warn(Advice(f"{risk} {ask} For either, clear {keep}.", keep, *ask.cures))
+        records.warn(f"{risk} {ask} For either, clear {keep}.", keep, *ask.cures)
     else:
-        records.warn(Advice(f"{risk} If it is a mode, clear {keep} and set {cure}.", keep, cure))
+        records.warn(f"{risk} If it is a mode, clear {keep} and set {cure}.", keep, cure)
 
 
 def _warn_if_unlike(records: Records, words: pd.Series, cure: Cure) -> None:
@@ -170,10 +164,8 @@ def _warn_if_unlike(records: Records, words: pd.Series, cure: Cure) -> None:
     if (pvalue := stats.kruskal(*ages).pvalue) < 0.05:
         middles = failures.age.groupby(words).median()
         records.warn(
-            Advice(
-                f"The kinds of failure behave differently: {middles.idxmin()!r} comes early and "
-                f"{middles.idxmax()!r} late ({p_value(pvalue)}). They were pooled, so one can hide "
-                f"the other's ageing. Set {cure} to part them.",
-                cure,
-            )
+            f"The kinds of failure behave differently: {middles.idxmin()!r} comes early and "
+            f"{middles.idxmax()!r} late ({p_value(pvalue)}). They were pooled, so one can hide "
+            f"the other's ageing. Set {cure} to part them.",
+            cure,
         )

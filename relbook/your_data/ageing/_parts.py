@@ -1,5 +1,6 @@
 """An answer with a row for each mode of failure, or for each group of items."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import integrate, optimize, stats
 
-from lib import ageing, lifetimes
+from lib import lifetimes
 from relbook.advice import Advice
 
 from .._answer import CANNOT_TELL, Answer
@@ -16,9 +17,8 @@ from .._suspects import mode_or_group
 from .._wording import counted, p_value, three_figures
 from ._draw import draw_weibull
 from ._everyday import Asked, describe_ahead, failures_ahead, percent, with_limits
-from ._signs import counts, fit_options, is_inspected, weibull_fit
+from ._lives import FALLS, NO_SIGN, RISES, counts, fit_options, is_inspected, trend, weibull_fit
 
-RISES, FALLS, NO_SIGN = "rises", "falls", "no clear sign"
 _RISK = {
     RISES: "the risk rises with age",
     FALLS: "the risk falls with age",
@@ -120,7 +120,9 @@ def _tabulate(
     """Give the answer its table and plot, and return the Weibull fits that could be made."""
     rows, fits = {}, {}
     for name, lives in parts.items():
-        rows[name] = {"failures": counts(lives) @ lives.failed, "risk": _direction(lives, t0)}
+        rows[name] = {"failures": counts(lives) @ lives.failed, "risk": CANNOT_TELL}
+        with suppress(ValueError), Answer().noting_warnings():
+            rows[name]["risk"], _ = trend(lives, t0)
         if fit := weibull_fit(lives):
             fits[name] = fit
             rows[name] |= fit.parameters.estimate.to_dict() | {"b10": fit.distribution.ppf(0.1)}
@@ -137,20 +139,6 @@ def _tabulate(
         drawn = {name: (fit, parts[name]) for name, fit in fits.items()}
         result.figures.append(partial(draw_weibull, drawn, asked.unit))
     return fits
-
-
-def _direction(lives: pd.DataFrame, t0: float) -> str:
-    later = lives[lives.failed & (lives.age > t0)]
-    if counts(later).sum() < 5 or later.age.nunique() < 3:
-        return CANNOT_TELL
-    test = partial(ageing.ageing_test, lives.age, t0, **fit_options(lives))
-    try:
-        with Answer().noting_warnings():
-            if test(alternative="two-sided").pvalue >= 0.05:
-                return NO_SIGN
-            return RISES if test().pvalue < 0.5 else FALLS
-    except ValueError:  # Inspections may be too few to fix a shape.
-        return CANNOT_TELL
 
 
 def _describe_parts(result: Answer, fits: dict[str, lifetimes.LifeFit], unit: str) -> str:
@@ -186,17 +174,10 @@ def _describe_whole(result: Answer, laws: list[Any], lives: pd.DataFrame, asked:
     def log_survival(ages: Any) -> Any:
         return sum(law.logsf(ages) for law in laws)
 
-    def log_age_at(survival: float) -> float:
-        latest = np.log(min(law.isf(survival) for law in laws))
-        earliest = np.log(min(law.isf(survival ** (1 / len(laws))) for law in laws))
-        return float(
-            optimize.brentq(
-                lambda x: log_survival(np.exp(x)) - np.log(survival), earliest - 1, latest + 1
-            )
-        )
-
-    ages = np.exp(np.linspace(log_age_at(1 - 1e-6), log_age_at(1e-12), 4001))
-    b10 = np.exp(log_age_at(0.9))
+    # Almost no item fails before the first of these ages, or outlives the last.
+    first, last = (np.log(min(law.isf(share) for law in laws)) for share in (1 - 1e-6, 1e-12))
+    b10 = np.exp(optimize.brentq(lambda x: log_survival(np.exp(x)) - np.log(0.9), first, last))
+    ages = np.exp(np.linspace(first, last, 4001))
     mean = ages[0] + integrate.simpson(np.exp(log_survival(ages)) * ages, x=np.log(ages))
     result.give(b10=b10, mean_life=mean)
     figures = [

@@ -19,6 +19,7 @@ from .._remember import remembered
 from .._time import FAR_FUTURE, days_in, elapsed, in_unit, unit_name
 from .._wording import counted, three_figures
 from . import _inspections, _labels, _signs
+from ._lives import counts
 
 # Some databases write this date for "has not ended".
 _FAR_PAST = pd.Timestamp("1900-01-01")
@@ -60,13 +61,8 @@ def read(
             Cure("FAILURE_WORDS"),
             Cure("STATUS_COLUMN"),
         )
-    if last_sound and inspected_every is not None:
-        raise ReadError(
-            "Set LAST_SOUND_COLUMN or INSPECTED_EVERY, but not both.",
-            Cure("LAST_SOUND_COLUMN"),
-            Cure("INSPECTED_EVERY"),
-        )
-    as_of, watched_from = (value if is_set(value) else None for value in (as_of, watched_from))
+    _not_both(LAST_SOUND_COLUMN=last_sound, INSPECTED_EVERY=inspected_every)
+    _not_both(ENTRY_COLUMN=entry, WATCHED_FROM=watched_from)
     stated = _inspections.failed(sheet, status, failure_words) if status else None
     if mode and not status:
         stated = _labels.has_mode(sheet, mode)
@@ -92,7 +88,7 @@ def read(
     table = pd.DataFrame({"age": ages, "failed": failed})
     if count:
         table["count"] = sheet.numbers(count)
-    if entry or watched_from is not None:
+    if entry or is_set(watched_from):
         table["entry"] = _entry(sheet, entry, watched_from, began, time_unit)
     if last_sound:
         table["last_sound"] = _ages(sheet, last_sound, began, time_unit, on_clock=True)
@@ -109,9 +105,9 @@ def read(
     records = _labels.LifeRecords(sheet, table, time_unit=time_unit)
     if began is None:
         why = "durations have no start or end to compare it with"
-        records.warnings += _suspects.needless(why, AS_OF=as_of is not None)
+        records.warnings += _suspects.needless(why, AS_OF=is_set(as_of))
     day = 1 / days_in(time_unit) if began is not None and began.dtype.kind == "M" else np.inf
-    _keep_usable(records, day, cut_at_entry=watched_from is not None)
+    _keep_usable(records, day, cut_at_entry=is_set(watched_from))
     _inspections.settle(records, status)
     used: list[object] = [duration, start, end, status, count, entry, last_sound]
     used += [watched_from, as_of, mode, group]
@@ -133,6 +129,11 @@ def read(
     records.warn_of_duplicates(ties_are_usual=True)
     _signs.warn_of_signs(records, began, time_unit)
     return records
+
+
+def _not_both(**settings: object) -> None:
+    if all(map(is_set, settings.values())):
+        raise ReadError(f"Set {' or '.join(settings)}, but not both.", *map(Cure, settings))
 
 
 def _spans(
@@ -199,12 +200,6 @@ def _ages(
 def _entry(
     sheet: Sheet, entry: str | None, watched_from: Any, began: pd.Series | None, time_unit: str
 ) -> pd.Series:
-    if entry and watched_from is not None:
-        raise ReadError(
-            "Set ENTRY_COLUMN or WATCHED_FROM, but not both.",
-            Cure("ENTRY_COLUMN"),
-            Cure("WATCHED_FROM"),
-        )
     if entry:
         ages = _ages(sheet, entry, began, time_unit)
         if sheet.times(entry).dtype.kind == "M":
@@ -227,10 +222,10 @@ def _keep_usable(records: Records, day: float, *, cut_at_entry: bool) -> None:
     records.require(records.table.age >= 0, "a negative age, or an end before its start")
     records.table = records.table.astype({"failed": bool})
     if "count" in records.table:
-        counts = records.table["count"]
-        records.require(counts.notna(), "a blank count")
-        records.require((counts >= 0) & (counts % 1 == 0), "a count that is not 0, 1, 2, …")
-        records.skip(counts == 0, "as the count is 0")
+        count = records.table["count"]
+        records.require(count.notna(), "a blank count")
+        records.require((count >= 0) & (count % 1 == 0), "a count that is not 0, 1, 2, …")
+        records.skip(count == 0, "as the count is 0")
         records.table = records.table.astype({"count": int})
     _keep_instant_failures(records, day)
     records.skip(records.table.age == 0, "as the item never ran")
@@ -256,11 +251,9 @@ def _keep_instant_failures(records: Records, day: float) -> None:
     skip = Cure("skip_rows", [*records.sheet._skipped, *map(int, rows.index[instant])])
     skip = skip if instant.sum() <= 8 else Option("skip_rows")
     records.warn(
-        Advice(
-            f"{counted(_signs.counts(rows) @ instant, 'failure')} came with no time in service on "
-            f"record, starting with row {instant.idxmax()}. Each was given {three_figures(half)} "
-            f"{unit_name(records.time_unit or '')}, half the records' finest step. If such items "
-            f"were dead on arrival, count them apart, and leave them out with {skip}.",
-            skip,
-        )
+        f"{counted(counts(rows) @ instant, 'failure')} came with no time in service on "
+        f"record, starting with row {instant.idxmax()}. Each was given {three_figures(half)} "
+        f"{unit_name(records.time_unit or '')}, half the records' finest step. If such items "
+        f"were dead on arrival, count them apart, and leave them out with {skip}.",
+        skip,
     )

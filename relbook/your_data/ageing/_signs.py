@@ -1,48 +1,22 @@
 """Signs, in the ages themselves, that the records are not what the settings say."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from lib import lifetimes
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 
-from .._answer import Answer
-from .._life import fit_families
 from .._records import Records
 from .._time import days_in, unit_name
 from .._wording import three_figures
+from ._lives import counts
 
 # Taking a failure to happen when it was found adds half a step: here, a tenth of the early lives.
 _COARSE_STEP = 0.2
 # With this many failures expected, none is seen by luck about once in 3,000 files.
 _MISSING_FAILURES = 8
-
-
-def counts(lives: pd.DataFrame) -> pd.Series:
-    return lives.get("count", pd.Series(1, lives.index))
-
-
-def is_inspected(lives: pd.DataFrame) -> bool:
-    return "last_sound" in lives and bool(lives.last_sound.notna().any())
-
-
-def fit_options(lives: pd.DataFrame) -> dict[str, Any]:
-    unused = ["age"] if is_inspected(lives) else ["age", "last_sound"]
-    return {name: lives[name] for name in lives.columns.difference(unused)}
-
-
-def curve_of(lives: pd.DataFrame, result: Answer | None = None) -> pd.DataFrame:
-    """The survival curve. Any doubt about it goes among the checks of `result`."""
-    with (result or Answer()).noting_warnings():
-        return lifetimes.survival_curve(lives.age, **fit_options(lives))
-
-
-def weibull_fit(lives: pd.DataFrame) -> lifetimes.LifeFit | None:
-    fit = fit_families(lives.age, ["weibull"], **fit_options(lives)).get("weibull")
-    return fit if fit and not fit.boundary else None
 
 
 def warn_of_signs(records: Records, began: pd.Series | None, time_unit: str) -> None:
@@ -56,12 +30,10 @@ def warn_of_signs(records: Records, began: pd.Series | None, time_unit: str) -> 
             start = (start - start.min()) / pd.Timedelta(days=days_in(time_unit))
         elif re.search(r"entry|(\b|_)age(\b|_)", str(began.name), re.IGNORECASE):
             records.warn(
-                Advice(
-                    f"Each item was taken to be new at {began.name!r}. If that is its age when the "
-                    "records begin, make it ENTRY_COLUMN, with the last age as DURATION_COLUMN.",
-                    Cure("ENTRY_COLUMN"),
-                    Cure("DURATION_COLUMN"),
-                )
+                f"Each item was taken to be new at {began.name!r}. If that is its age when the "
+                "records begin, make it ENTRY_COLUMN, with the last age as DURATION_COLUMN.",
+                Cure("ENTRY_COLUMN"),
+                Cure("DURATION_COLUMN"),
             )
         clocks.append((start + lives.age).round(6))
         if "entry" not in lives and "last_sound" not in lives:
@@ -78,12 +50,10 @@ def _warn_of_late_entry(records: Records, ages_at_first_failure: pd.Series) -> N
     expected = counts(lives) @ (1 - survival)
     if expected > _MISSING_FAILURES:
         records.warn(
-            Advice(
-                f"About {expected:,.0f} failures would be expected before the first in the file. "
-                "If the records begin later than the oldest items did, set WATCHED_FROM to that "
-                "date.",
-                Cure("WATCHED_FROM"),
-            )
+            f"About {expected:,.0f} failures would be expected before the first in the file. "
+            "If the records begin later than the oldest items did, set WATCHED_FROM to that "
+            "date.",
+            Cure("WATCHED_FROM"),
         )
 
 
@@ -98,13 +68,11 @@ def _warn_of_inspections(records: Records, clocks: list[pd.Series], unit: str) -
         early = by_age.index[np.searchsorted(by_age.cumsum(), 0.1 * by_age.sum())]
         if (step := np.median(np.diff(np.sort(tally.index)))) > _COARSE_STEP * early:
             records.warn(
-                Advice(
-                    f"The failures come in batches, about {three_figures(step)} {unit} apart. If "
-                    "they were found at inspections, they happened earlier, and the answer is "
-                    "too hopeful: set INSPECTED_EVERY or LAST_SOUND_COLUMN.",
-                    Cure("INSPECTED_EVERY"),
-                    Cure("LAST_SOUND_COLUMN"),
-                )
+                f"The failures come in batches, about {three_figures(step)} {unit} apart. If "
+                "they were found at inspections, they happened earlier, and the answer is "
+                "too hopeful: set INSPECTED_EVERY or LAST_SOUND_COLUMN.",
+                Cure("INSPECTED_EVERY"),
+                Cure("LAST_SOUND_COLUMN"),
             )
             return
 
@@ -121,12 +89,10 @@ def _warn_of_stand_ins(records: Records, clocks: list[pd.Series]) -> None:
         tally = counts(lives).groupby(clock).sum()
         if tally.iloc[-1] >= max(3, 3 * tally.iloc[-4:-1].mean()):
             records.warn(
-                Advice(
-                    f"{tally.iloc[-1]:,} items share the very last time, and were counted as "
-                    "failures. If they were still running, mark them in a STATUS_COLUMN, or set "
-                    "AS_OF to just before their end date.",
-                    Cure("STATUS_COLUMN"),
-                    Cure("AS_OF"),
-                )
+                f"{tally.iloc[-1]:,} items share the very last time, and were counted as "
+                "failures. If they were still running, mark them in a STATUS_COLUMN, or set "
+                "AS_OF to just before their end date.",
+                Cure("STATUS_COLUMN"),
+                Cure("AS_OF"),
             )
             return

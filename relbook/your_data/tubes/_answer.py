@@ -145,7 +145,7 @@ def answer(
     if model in _FIXED_SHAPES:
         result.table["R²"] = lines.r_squared
     result.figures.append(partial(_draw.fans, rows, forecast, result.table, threshold, name))
-    _check_trends(result, forecast)
+    _check_trends(result, forecast.units)
     if robust:
         _compare_counts(result, from_today, len(failed_by), k if over else 0, name)
     elif over or n == measured:
@@ -187,7 +187,7 @@ def _usable(result: Answer, records: Records, model: str, threshold: float) -> p
             f"model cannot use (try {_AUTO})"
         )
         usable = (rows.value * (-1 if threshold < 0 else 1) > 0) | left_out
-        records.require(usable, Advice(fault, _AUTO))
+        records.require(usable, fault, _AUTO)
     return rows[~left_out.to_numpy()].sort_values(_ORDER)
 
 
@@ -239,8 +239,7 @@ def _report_backtest(
     result.findings.insert(0, (held, text))
 
 
-def _check_trends(result: Answer, forecast: degradation.Forecast) -> None:
-    units = forecast.units
+def _check_trends(result: Answer, units: pd.DataFrame) -> None:
     never = units.index[np.isinf(units.left)]
     result.check(
         never.empty,
@@ -310,23 +309,7 @@ def _these_units(
         if calendar:
             result.sentence += f" That is as of {since}.{first_to_go}"
         return
-    if np.isinf(left) and any(np.isfinite(one.system(k).left) for one in _shapes.in_play(forecast)):
-        result.verdict = TIME_LEFT
-        result.give(lower=lower)
-        result.sentence = (
-            f"Count on only {three_figures(lower)} {name}, from {since}, until "
-            f"{event}. It may be far longer, but the readings cannot say."
-        )
-        return
-    if np.isinf(left):
-        result.verdict = MAY_NEVER_FAIL
-        result.give(lower=lower)
-        soonest = ""
-        if np.isfinite(lower):
-            soonest = f", and is unlikely to within {three_figures(lower)} {name}"
-        result.sentence = f"On these trends, the point at which {event} may never come{soonest}."
-        return
-    if np.isinf(upper) and not forecast.backtest.n:
+    if np.isfinite(left) and np.isinf(upper) and not forecast.backtest.n:
         result.cannot_tell(
             f"the readings are too few to test a forecast, or to show that {event} at all "
             f"({span(lower, upper)})."
@@ -334,6 +317,19 @@ def _these_units(
         return
     result.verdict = TIME_LEFT
     result.give(left=left, lower=lower, upper=upper)
+    if np.isinf(left) and any(np.isfinite(one.system(k).left) for one in _shapes.in_play(forecast)):
+        result.sentence = (
+            f"Count on only {three_figures(lower)} {name}, from {since}, until "
+            f"{event}. It may be far longer, but the readings cannot say."
+        )
+        return
+    if np.isinf(left):
+        result.verdict = MAY_NEVER_FAIL
+        soonest = ""
+        if np.isfinite(lower):
+            soonest = f", and is unlikely to within {three_figures(lower)} {name}"
+        result.sentence = f"On these trends, the point at which {event} may never come{soonest}."
+        return
     dates = f" {calendar.in_dates(left, lower, upper)}" if calendar else ""
     done = f" That counts the {units.failed.sum():,} already there." if units.failed.any() else ""
     result.sentence = (

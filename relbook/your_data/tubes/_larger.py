@@ -95,7 +95,7 @@ def system(
             f"{name} when last read, but the answer is for a system whose units are all of one "
             f"age. For the time that these units have left, set {_JUST_THESE}."
         )
-        result.warn(Advice(text, _JUST_THESE))
+        result.warn(text, _JUST_THESE)
     if mixed and median <= now:
         result.verdict = LIFE_FROM_NEW
         result.sentence = (

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 from relbook.reading import ReadError, Sheet
 
 from .. import _differences, _suspects
@@ -136,11 +136,9 @@ def _count_ages(records: Records, time_unit: str) -> None:
     guessed = "new" not in records.table
     if guessed and firsts.max() - firsts.min() > (when.max() - when.min()) / 4:
         records.warn(
-            Advice(
-                "The units were first read at very different dates, but were taken to be of one "
-                "age. If they are not, set START_COLUMN.",
-                Cure("START_COLUMN"),
-            )
+            "The units were first read at very different dates, but were taken to be of one "
+            "age. If they are not, set START_COLUMN.",
+            Cure("START_COLUMN"),
         )
     table = records.table[["unit", "time", "value"]].assign(time=elapsed(when, new, time_unit))
     one_clock = dated or guessed or new.nunique() > 1

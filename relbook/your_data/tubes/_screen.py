@@ -41,7 +41,7 @@ def untracked(result: Answer, rows: pd.DataFrame, name: str) -> str:
         )
         if repeats >= 3 and rows.unit.iloc[0] == UNNAMED:
             return why
-        result.warn(Advice(f"The file was taken for one unit, but {why}", cure))
+        result.warn(f"The file was taken for one unit, but {why}", cure)
     return ""
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lib import degradation
-from relbook.advice import Advice, Cure
+from relbook.advice import Cure
 
 from .._answer import Answer
 from .._wording import three_figures
@@ -53,5 +53,5 @@ def compare(
         result.warn(f"{disagree}. Plan by the interval's lower end, and measure again before then.")
     elif wide:
         advice = f"{disagree}, and this answer trusts one. {text} To allow for all, set {_ROBUST}."
-        result.warn(Advice(advice, _ROBUST))
+        result.warn(advice, _ROBUST)
     return text, wide

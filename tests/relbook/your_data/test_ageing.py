@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from lib import lifetimes
+from relbook.advice import Cure
 from relbook.reading import ReadError
 from relbook.your_data import ageing
 from relbook.your_data.ageing._turn import find_turn
@@ -24,7 +25,7 @@ def test_counts_give_the_answer_of_a_row_for_each_item(sheet):
         {"hours": range(100, 700, 100), "status": list("FFFFFS"), "count": [1] * 5 + [995]}
     )
     settings = {"duration": "hours", "status": "status"}
-    assert "COUNT_COLUMN = 'count'" in repr(answer(sheet(rows), **settings))
+    assert Cure("COUNT_COLUMN", "count") in answer(sheet(rows), **settings).cures
     counted = answer(sheet(rows), count="count", **settings)
     expanded = sheet(rows.loc[rows.index.repeat(rows["count"]), ["hours", "status"]])
     assert counted.sentence == answer(expanded, **settings).sentence
@@ -42,16 +43,17 @@ def test_a_stand_in_end_date_means_still_running(sheet, stand_in):
     assert records.table.failed.tolist() == (life <= 2000).tolist()
     assert f"in {(life > 2000).sum()} rows" in repr(records)
     if stand_in == "2049-12-31":
-        assert "share the very last time" in repr(answer(table, start="in", end="out"))
+        assert Cure("AS_OF") in answer(table, start="in", end="out").cures
     else:
-        with pytest.raises(ReadError, match="AS_OF"):
+        with pytest.raises(ReadError) as refusal:
             ageing.read(table, start="in", end="out")
+        assert refusal.value.cures == (Cure("AS_OF"),)
 
 
 def test_regular_inspections_recover_the_true_b10(sheet):
     found = 6 * np.ceil(stats.expon(scale=12).ppf((np.arange(400) + 0.5) / 400) / 6)
     table = sheet({"months": found})
-    assert "INSPECTED_EVERY" in repr(answer(table, duration="months"))
+    assert Cure("INSPECTED_EVERY") in answer(table, duration="months").cures
     result = answer(table, duration="months", inspected_every=6)
     assert result.table.lower["10%"] < -12 * np.log(0.9) < result.table.upper["10%"]
     assert result.verdict == "no clear sign"
@@ -65,7 +67,7 @@ def test_two_spellings_of_intervals_give_scipys_weibull(sheet):
     worded = sheet({"lower": [1, 1, 2, 3], "upper": [1, 2, 3, 3], "event": words, "n": n})
     settings = {"duration": "upper", "count": "n", "family": "weibull"}
     status = {"status": "event"}
-    assert "LAST_SOUND_COLUMN" in repr(answer(worded, **status, **settings))
+    assert Cure("LAST_SOUND_COLUMN") in answer(worded, **status, **settings).cures
     result = answer(worded, last_sound="lower", **status, **settings)
     spans = np.repeat([[0, 1], [1, 2], [2, 3], [3, np.inf]], n, axis=0)
     shape, _, scale = stats.weibull_min.fit(stats.CensoredData(interval=spans), floc=0)
@@ -81,14 +83,14 @@ def test_late_entry_by_date_or_by_age_recovers_the_true_b10(sheet):
     failed = laid + life <= 6000
     dated = sheet({"in": dates(laid), "out": np.where(failed, dates(laid + life), "")})
     settings = {"start": "in", "end": "out", "as_of": f"{dates([6000])[0]} 00:00"}
-    assert "WATCHED_FROM" in repr(answer(dated, **settings))
+    assert Cure("WATCHED_FROM") in answer(dated, **settings).cures
     result = answer(dated, watched_from=dates([4000])[0], **settings)
     assert result.table.lower["10%"] < 3000 * np.sqrt(-np.log(0.9)) < result.table.upper["10%"]
     assert not result.warnings
     result.draw()
     ages = {"age": life.clip(max=6000 - laid), "failed": failed, "entry": (4000 - laid).clip(0)}
     settings = {"duration": "age", "status": "failed"}
-    assert "ENTRY_COLUMN = 'entry'" in repr(answer(sheet(ages), **settings))
+    assert Cure("ENTRY_COLUMN", "entry") in answer(sheet(ages), **settings).cures
     assert answer(sheet(ages), entry="entry", **settings).sentence == result.sentence
 
 
@@ -136,6 +138,26 @@ def test_the_test_of_fit_seldom_rejects_the_true_family(inspected):
 def test_impossible_rows_are_named(sheet, column, setting, fault):
     with pytest.raises(ReadError, match=fault):
         ageing.read(sheet({"age": [10, 20], "x": column}), duration="age", **{setting: "x"})
+
+
+@pytest.mark.parametrize(
+    ("settings", "names"),
+    [
+        ({"last_sound": "x", "inspected_every": 5}, ["LAST_SOUND_COLUMN", "INSPECTED_EVERY"]),
+        ({"entry": "x", "watched_from": 0}, ["ENTRY_COLUMN", "WATCHED_FROM"]),
+    ],
+)
+def test_two_settings_for_one_thing_are_refused(sheet, settings, names):
+    with pytest.raises(ReadError) as refusal:
+        ageing.read(sheet({"age": [10, 20], "x": [1, 2]}), duration="age", **settings)
+    assert [cure.setting for cure in refusal.value.cures] == names
+
+
+@pytest.mark.parametrize("labels", [{}, {"mode": "x"}, {"group": "x"}])
+def test_a_file_whose_rows_are_all_skipped_has_no_answer(sheet, labels):
+    rows = sheet({"age": [0, 0], "status": [0, 0], "x": ["a", "b"]})
+    result = answer(rows, duration="age", status="status", **labels)
+    assert (result.verdict, result.numbers) == ("cannot tell", {})
 
 
 def even_sample(survival, n=600):

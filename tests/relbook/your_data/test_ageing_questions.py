@@ -132,8 +132,9 @@ def test_groups_get_the_log_rank_test_and_a_row_each(sheet):
     three = ageing.answer(ageing.read(sheet(rows), group="by", **LIVES), look_ahead=10)
     assert three.table.b10.notna().tolist() == [True, True, False]
     assert "nan" not in repr(three)
-    with pytest.raises(ReadError, match="not both"):
+    with pytest.raises(ReadError) as refusal:
         ageing.read(sheet(rows), group="by", mode="by", **LIVES)
+    assert {Cure("MODE_COLUMN"), Cure("GROUP_COLUMN")} <= set(refusal.value.cures)
 
 
 def test_few_failures_still_get_a_fit(sheet):
@@ -149,8 +150,9 @@ def test_no_failure_gets_a_lower_limit_for_a_stated_shape(sheet):
     assert ageing.answer(records).cures == (Cure("SHAPE"),)
     b10 = 1000 * np.sqrt(30 * np.log(0.9) / np.log(0.05))
     assert ageing.answer(records, shape=2).numbers["b10_lower"] == pytest.approx(b10)
-    with pytest.raises(ReadError, match="SHAPE"):
+    with pytest.raises(ReadError) as refusal:
         ageing.answer(records, shape=0)
+    assert refusal.value.cures == (Cure("SHAPE"),)
 
 
 def test_the_everyday_figures_of_a_constant_risk(sheet):

@@ -72,8 +72,9 @@ def test_the_answer_is_the_librarys_and_the_table_is_in_order(read):
     assert result.table.left.is_monotonic_increasing
     assert f"expected to be unit {rows.unit[rows.value.idxmax()]}." in result.sentence
     assert tubes.answer(records, threshold=10, n_failed=3, n_units=12).sentence == result.sentence
-    with pytest.raises(ValueError, match="N_FAILED is 13"):
+    with pytest.raises(ReadError) as refusal:
         tubes.answer(records, threshold=10, n_failed=13)
+    assert refusal.value.cures == (Cure("N_FAILED"),)
 
 
 @pytest.mark.filterwarnings("error")
@@ -123,8 +124,8 @@ def test_each_units_own_date_gives_the_answer_of_its_ages(sheet, read):
         by_dates.table[by_ages.table.columns], by_ages.table, check_like=True
     )
     assert "last read on different dates" in repr(by_dates)
-    unset = repr(tubes.read(sheet(dated), **COLUMNS))
-    assert "set START_COLUMN = 'installed'" in unset and "taken to be of one age" in unset
+    unset = {text.cures for text in tubes.read(sheet(dated), **COLUMNS).warnings}
+    assert {(Cure("START_COLUMN", "installed"),), (Cure("START_COLUMN"),)} <= unset
     with pytest.raises(ReadError, match="Row 3 has a second date"):
         tubes.read(sheet(dated.assign(installed=dated.t)), **COLUMNS, start="installed")
     with pytest.raises(ReadError, match="Row 2 has a unit with nothing"):
@@ -156,8 +157,9 @@ def test_the_power_model_leaves_out_a_first_reading_of_zero(read):
     records = read([*fleet(), *steady([1] * 12, [0])])
     result = tubes.answer(records, threshold=10, model="power")
     assert time_left(result) == pytest.approx(time_left(tubes.answer(records, threshold=10)), 0.3)
-    with pytest.raises(ReadError, match="zero or less"):
+    with pytest.raises(ReadError) as refusal:
         tubes.answer(records, threshold=10, model="exponential")
+    assert Cure("MODEL", "auto") in refusal.value.cures
 
 
 def test_a_fall_below_zero_mirrors_a_rise(read):
@@ -171,8 +173,9 @@ def test_a_temperature_and_pasted_rows_are_in_the_answers_box(sheet):
     rows = pd.DataFrame(fleet(), columns=list("uty")).assign(celsius=np.repeat([150, 195], 36))
     rows.loc[rows.celsius > 150, "y"] *= 2
     mixed = sheet(pd.concat([rows, rows.tail(3)]))
-    box = repr(tubes.answer(tubes.read(mixed, **COLUMNS), threshold=10))
-    assert "KEEP_ONLY = {'celsius': '195'}" in box and "3 duplicates" in box
+    result = tubes.answer(tubes.read(mixed, **COLUMNS), threshold=10)
+    assert result.warnings[0].cures == (Cure("KEEP_ONLY", {"celsius": "195"}),)
+    assert "3 duplicates" in repr(result)
     assert not tubes.read(mixed.where({"celsius": 150}), **COLUMNS).warnings
 
 

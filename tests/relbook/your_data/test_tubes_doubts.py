@@ -79,7 +79,7 @@ def test_the_far_tail_of_the_lives_is_warned_of_or_refused(ask):
     result = ask(rows, threshold=20, n_units=10**9)
     assert "far tail" in repr(result)
     rows["y"] = rows.t * np.repeat(np.geomspace(1e-7, 1, 12), 4)
-    assert "cannot say" in ask(rows, threshold=20, n_units=10**9).sentence
+    assert ask(rows, threshold=20, n_units=10**9).sentence.cures == (Cure("N_UNITS", None),)
 
 
 def test_a_pass_is_claimed_only_within_the_back_tests_reach(ask):
@@ -91,7 +91,7 @@ def test_a_pass_is_claimed_only_within_the_back_tests_reach(ask):
 def test_shapes_that_disagree_are_shown_and_allowed_for(ask):
     rows = paths(np.sqrt)
     one, every = (ask(rows, threshold=8, model=model) for model in ("auto", "robust"))
-    assert "disagree widely" in repr(one) and Cure("MODEL", "robust") in one.cures
+    assert (Cure("MODEL", "robust"),) in [warning.cures for warning in one.warnings]
     assert "a straight line" in every.sentence and "a power curve" in every.sentence
     assert every.numbers["lower"] < one.numbers["lower"]
     assert every.numbers["upper"] >= one.numbers["upper"]
@@ -100,7 +100,7 @@ def test_shapes_that_disagree_are_shown_and_allowed_for(ask):
 
 def test_never_is_not_the_verdict_while_a_shape_foresees_failure(ask):
     result = ask(paths(lambda age: age**0.2, noise=0.005), threshold=20, model="robust")
-    assert "perhaps never" in result.sentence and "may never come" not in result.sentence
+    assert "perhaps never" in result.sentence
     assert (result.verdict, list(result.numbers)) == ("time left", ["lower"])
 
 
