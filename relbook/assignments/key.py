@@ -1,0 +1,85 @@
+"""The right answers to one student's questions, and the wrong ones that we can explain."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+Answer = float | str
+
+# A slip must miss by this many tolerances, or luck in the data would give it the mark.
+CLEAR = 3
+_SCALES = {
+    100: "That is in per cent. Give the share itself.",
+    1000: "That is 1,000 times too large. Check the unit.",
+    0.001: "That is 1,000 times too small. Check the unit.",
+}
+
+
+class Unsuitable(Exception):
+    """These data would make an unfair assignment, so others must be drawn."""
+
+
+@dataclass(frozen=True)
+class Question:
+    answer: Answer
+    tolerance: float
+    points: int
+    slips: dict[str, Answer]
+    choices: list[str] = field(default_factory=list)
+
+    def accepts(self, given: Answer | None) -> bool:
+        return given is not None and _near(given, self.answer, self.tolerance)
+
+    def likely_slip(self, given: Answer) -> str:
+        """What to say of a wrong answer."""
+        share = self.tolerance / abs(self.answer) if isinstance(self.answer, float) else 0
+        # Two slips may lead to one answer, most often to one decision. The commoner comes first.
+        for advice, wrong in self.slips.items():
+            if _near(given, wrong, share * abs(wrong) if isinstance(wrong, float) else 0):
+                return advice
+        if self.tolerance and isinstance(given, float):
+            for scale, advice in _SCALES.items():
+                if self.accepts(given / scale):
+                    return advice
+            if _near(given, self.answer, CLEAR * self.tolerance):
+                return "That is close. Did you round too early?"
+        return ""
+
+
+@dataclass
+class Key:
+    """A case calls `number` or `decision` once for each question, in order."""
+
+    questions: list[Question] = field(default_factory=list)
+
+    def needs(self, condition: bool) -> None:
+        if not condition:
+            raise Unsuitable("Try another seed.")
+
+    def number(
+        self,
+        answer: float,
+        slips: Mapping[str, float],
+        *,
+        lesser: Mapping[str, float] | None = None,
+        rel: float = 0.01,
+        within: float | None = None,
+    ) -> None:
+        """Each slip is advice and the answer that calls for it. `lesser` ones may be near."""
+        tolerance = float(within or rel * abs(answer))
+        self.needs(all(abs(wrong - answer) > CLEAR * tolerance for wrong in slips.values()))
+        known = {advice: float(wrong) for advice, wrong in {**slips, **(lesser or {})}.items()}
+        self.questions.append(Question(float(answer), tolerance, 1, known))
+
+    def decision(
+        self, answer: Answer, slips: Mapping[str, Answer], *, choices: Sequence[str] = ()
+    ) -> None:
+        """The answer is one of `choices` or, without any, the number of a unit."""
+        kind = str if choices else float
+        known = {advice: kind(wrong) for advice, wrong in slips.items() if wrong != answer}
+        self.questions.append(Question(kind(answer), 0, 2, known, list(choices)))
+
+
+def _near(given: Answer, wanted: Answer, tolerance: float) -> bool:
+    if isinstance(given, str) or isinstance(wanted, str):
+        return given == wanted
+    return abs(given - wanted) <= tolerance
