@@ -3,11 +3,14 @@
 import argparse
 import os
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from relbook import __version__
 
 __all__ = ["main"]
+
+_PARTS = ["basics", "engines", "ageing", "leaks", "tubes", "records"]
 
 
 def main(arguments: list[str] | None = None) -> int:
@@ -16,7 +19,7 @@ def main(arguments: list[str] | None = None) -> int:
     from relbook.sources import CommandError
 
     try:
-        _run(options)
+        (_run_for_teacher if options.command in ("assign", "mark") else _run)(options)
     except (CommandError, OSError) as error:
         print(f"relbook: {error}", file=sys.stderr)
         return 1
@@ -28,6 +31,21 @@ def main(arguments: list[str] | None = None) -> int:
 def _skip_slow_import() -> None:
     """jsonschema spends seconds building parsers for a format that no schema of ours uses."""
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+
+def _run_for_teacher(options: argparse.Namespace) -> None:
+    """These two need no copy of the book."""
+    from relbook.sources import CommandError
+
+    if not find_spec("relbook.assignments"):
+        raise CommandError("This is the library of a copy, which holds no assignments.")
+    from relbook.assignments.assign import assign
+    from relbook.assignments.mark import mark
+
+    if options.command == "assign":
+        assign(options.roster, options.folder, part=options.part, column=options.id)
+    else:
+        mark(options.folder, options.handed_in)
 
 
 def _run(options: argparse.Namespace) -> None:
@@ -79,7 +97,7 @@ def _parser() -> argparse.ArgumentParser:
         )
         if name == "new":
             added.add_argument("folder", metavar="DIR", type=Path, help="a new or empty folder")
-        else:
+        elif name not in ("assign", "mark"):
             added.add_argument(
                 "folder", metavar="DIR", type=Path, nargs="?", help="the book (default: here)"
             )
@@ -108,6 +126,14 @@ def _parser() -> argparse.ArgumentParser:
     printing.add_argument(
         "--paper", type=str.lower, choices=["a4", "letter"], default="a4", help="default a4"
     )
+    setting = command("assign", "give each student an assignment, with data of their own")
+    setting.add_argument("roster", metavar="ROSTER", type=Path, help="a CSV file or a workbook")
+    setting.add_argument("folder", metavar="DIR", type=Path, help="a folder for this assignment")
+    setting.add_argument("--part", required=True, choices=_PARTS)
+    setting.add_argument("--id", metavar="COLUMN", default="id", help="the ids' column; default id")
+    marking = command("mark", "mark the notebooks that were handed in, without running them")
+    marking.add_argument("folder", metavar="DIR", type=Path, help="the assignment's folder")
+    marking.add_argument("handed_in", metavar="HANDED_IN", type=Path, help="a folder of notebooks")
     return parser
 
 
