@@ -20,7 +20,7 @@ from relbook.sources import copy_sources, notebooks, parts, read_notebook
 from .execute import Run, list_fonts
 from .jupyter_book import make_site, switch_off_execution
 from .publish import publish
-from .staleness import contents, digest, environment
+from .staleness import contents, digest, environment, remembered
 
 _MOST_KERNELS = 4
 
@@ -29,7 +29,7 @@ def build(book: Path, *, run: bool = True, force: bool = False) -> Path:
     """Build the site and return its folder. The book's own files are not changed."""
     staged, site, stamp = book / "_build/source", book / "_build/html", book / "_build/stamp.json"
     pages = [Path("index.md"), *(page for part in parts(book) for page in part)]
-    last, tools, sources = _read_stamp(book), environment(), _sources(book)
+    last, tools, sources = remembered(stamp), environment(), _sources(book)
     # Any change but to a page could show on every page.
     others = {name: mark for name, mark in sources.items() if Path(name) not in pages}
     frame = digest(tools, others, str(book), (book / "Makefile").exists())
@@ -63,16 +63,9 @@ def build(book: Path, *, run: bool = True, force: bool = False) -> Path:
 
 def ensure_built(book: Path) -> Path:
     """The site's folder, brought up to date. One made with --no-run stands until a change."""
-    site = book / "_build/html"
-    unchanged = _read_stamp(book).get("unrun") == digest(environment(), _sources(book))
+    site, last = book / "_build/html", remembered(book / "_build/stamp.json")
+    unchanged = last.get("unrun") == digest(environment(), _sources(book))
     return site if unchanged and _state(site) else build(book)
-
-
-def _read_stamp(book: Path) -> dict[str, str]:
-    try:
-        return json.loads((book / "_build/stamp.json").read_text())
-    except (OSError, ValueError):
-        return {}
 
 
 def _sources(book: Path) -> dict[str, str]:

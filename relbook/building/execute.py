@@ -16,7 +16,7 @@ from relbook.building.reads import UNKNOWN, fingerprint
 from relbook.sources import CommandError, read_notebook
 from relbook.transport import transport
 
-from .staleness import digest
+from .staleness import digest, remembered
 
 
 class Run:
@@ -37,11 +37,8 @@ class Run:
         """Give the notebook its last outputs, if they still hold."""
         if not self._cells:
             return True
-        try:
-            last = json.loads(self._memo.read_text(encoding="utf-8"))
-        except (OSError, ValueError):
-            return False
-        if last["key"] != self._key or last["shown_path"] not in ("", str(self._book)):
+        last = remembered(self._memo)
+        if last.get("key") != self._key or last["shown_path"] not in ("", str(self._book)):
             return False
         if any(fingerprint(self._folder / path) != was for path, was in last["reads"]):
             return False

@@ -4,6 +4,8 @@ import json
 import shutil
 from pathlib import Path
 
+from .staleness import remembered
+
 # Where there is no list of our files, these are taken as ours. They could show a removed solution.
 _PAGES_AND_FIGURES = "chapters/**/*.html", "_sources/**/*", "_images/*"
 
@@ -11,10 +13,7 @@ _PAGES_AND_FIGURES = "chapters/**/*.html", "_sources/**/*", "_images/*"
 def publish(new: Path, site: Path) -> None:
     """Copy `new` over `site`, and remove only those files that an earlier build made."""
     listing = site.with_name("html-files.json")
-    try:
-        before = set(json.loads(listing.read_text()))
-    except (OSError, ValueError):
-        before = _files(site, *_PAGES_AND_FIGURES)
+    before = set(remembered(listing)) or _files(site, *_PAGES_AND_FIGURES)
     now = _files(new, "**/*")
     # Listed before they are written, our files are known as ours even after an interruption.
     listing.write_text(json.dumps(sorted(before | now)))

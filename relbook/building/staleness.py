@@ -17,6 +17,14 @@ def digest(*parts: Any) -> str:
     return sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()
 
 
+def remembered(file: Path) -> Any:
+    """What an earlier build wrote as JSON. It is empty if the file is missing or damaged."""
+    try:
+        return json.loads(file.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        return {}
+
+
 def contents(folder: Path) -> dict[str, str]:
     """The fingerprint of each file under `folder`, by its path from there."""
     files = {file.relative_to(folder): file for file in folder.rglob("*") if file.is_file()}

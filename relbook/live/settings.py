@@ -2,6 +2,7 @@
 
 import ast
 import re
+from contextlib import suppress
 from typing import Any
 
 from relbook.advice import Cure
@@ -24,10 +25,8 @@ def values(source: str) -> dict[str, Any]:
     """The settings that the cell gives as plain values. Nothing in it is run."""
     found = {}
     for name, node in _assignments(source).items():
-        try:
+        with suppress(ValueError):
             found[name] = ast.literal_eval(node)
-        except ValueError:
-            continue
     return found
 
 

@@ -64,13 +64,9 @@ def suggest(sheet: Sheet, settings: list[str]) -> dict[str, str]:
 def _contents(sheet: Sheet, column: str) -> str:
     with suppress(ReadError):
         times = sheet.times(column).dropna()
-        return (
-            "dates"
-            if times.dtype.kind == "M"
-            else "flags"
-            if times.isin([0, 1]).all()
-            else "numbers"
-        )
+        if times.dtype.kind == "M":
+            return "dates"
+        return "flags" if times.isin([0, 1]).all() else "numbers"
     with suppress(ReadError):
         sheet.failed(column)
         return "flags"

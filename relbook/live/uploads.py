@@ -3,13 +3,12 @@
 import os
 import re
 from base64 import b64decode
-from itertools import count
+from io import BytesIO
 from pathlib import Path
-from shutil import copyfileobj
-from tempfile import TemporaryFile
 
 from lib._paths import book_around
 from relbook.reading._grid import refuse_if_large
+from relbook.reading._saving import save_new
 
 _LONGEST_STEM = 50  # At four bytes a letter, still a name that any file system takes.
 
@@ -19,7 +18,7 @@ class Upload:
 
     def __init__(self, name: str, size: int) -> None:
         refuse_if_large(size, "The file")
-        self._name, self._pieces = name, TemporaryFile()  # noqa: SIM115
+        self._name, self._pieces = name, BytesIO()
 
     def add(self, piece: str) -> None:
         data = b64decode(piece, validate=True)
@@ -35,14 +34,7 @@ class Upload:
             (folder / ".gitignore").write_text("*\n")
         last = re.split(r"[/\\]", self._name)[-1]
         name = Path(re.sub(r"[^\w. -]", "_", last).strip(". ") or "file")
-        for number in count(1):
-            mark = f"-{number}" if number > 1 else ""
-            target = folder / f"{name.stem[:_LONGEST_STEM]}{mark}{name.suffix[:8]}"
-            try:
-                with target.open("xb") as file, self._pieces as pieces:
-                    pieces.seek(0)
-                    copyfileobj(pieces, file)
-                break
-            except FileExistsError:
-                continue
+        wanted = folder / f"{name.stem[:_LONGEST_STEM]}{name.suffix[:8]}"
+        with self._pieces as pieces:
+            target = save_new(pieces.getvalue(), wanted)
         return Path(os.path.relpath(target)).as_posix()

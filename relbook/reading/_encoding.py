@@ -1,24 +1,17 @@
 """Bytes to text."""
 
-import codecs
 import re
 import unicodedata
 import warnings
 
 import charset_normalizer
+from charset_normalizer.utils import identify_sig_or_bom
 
 from relbook.advice import Advice, Cure, Option
 
 from ._errors import ReadError
 
 _ENCODING = Option("encoding")
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _WINDOWS_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 # What Western text does not have: three accented letters running, or a symbol inside a word.
 _NOT_WESTERN = re.compile(
@@ -58,9 +51,8 @@ def as_utf8(raw: bytes, encoding: str | None, notes: list[str]) -> bytes:
 
 
 def _marked(raw: bytes) -> str | None:
-    for mark, name in _MARKS.items():
-        if raw.startswith(mark):
-            return name
+    if name := identify_sig_or_bom(raw)[0]:
+        return name.replace("_", "-")
     # Without a mark, UTF-16 shows as a zero beside each plain character.
     even, odd = raw[:400:2].count(0), raw[1:400:2].count(0)
     if max(even, odd) > len(raw[:400]) / 8:

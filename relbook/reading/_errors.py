@@ -17,10 +17,7 @@ class ReadError(ValueError):
         cures = [item for item in args if isinstance(item, Cure)]
         super().__init__(*(item for item in args if not isinstance(item, Cure)))
         self.advice = Advice(args[0] if args and isinstance(args[0], str) else str(self), *cures)
-
-    @property
-    def cures(self) -> tuple[Cure, ...]:
-        return self.advice.cures
+        self.cures = self.advice.cures
 
     def _render_traceback_(self) -> list[str]:
         # A notebook shows this in place of a traceback, which would bury the advice.

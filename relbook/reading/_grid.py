@@ -42,3 +42,11 @@ def refuse_if_large(size: int, what: str) -> None:
             f"{what} is {size / 1e6:,.0f} MB, and the limit is {LARGEST_FILE / 1e6:.0f} MB. "
             "Keep only the rows and columns that you need."
         )
+
+
+def refuse_if_many_cells(what: str, height: int, width: int, limit: int) -> None:
+    if height * width > limit:
+        raise ReadError(
+            f"{what} is {width:,} columns wide and {height:,} rows long, and the limit is "
+            f"{limit:,} cells. Trim it to what you need. Look for stray cells far from the rest."
+        )

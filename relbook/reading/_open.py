@@ -1,9 +1,7 @@
 """The ways to open a file."""
 
-import csv
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
@@ -17,8 +15,7 @@ from ._errors import ReadError
 from ._foreign import refuse_if_foreign
 from ._grid import SAMPLE_ROWS, Grid, refuse_if_large
 from ._layout import NO_HEADER, find_header
-from ._sheet import Sheet, listed
-from ._source import Source
+from ._sheet import Sheet, Source, listed
 from ._text import from_text
 from ._tidy import tidy, trimmed
 from ._workbook import from_workbook, titles_in
@@ -141,19 +138,20 @@ def read_sheet(
         cure = Cure("sheet", None)
         raise ReadError(f"This is a text file, with no sheets, so no {sheet!r}. Pass {cure}.", cure)
     else:
-        grid = _parsed(as_utf8(raw, encoding, notes), separator, row, decimal, notes, guesses)
+        grid = from_text(as_utf8(raw, encoding, notes), separator, row, decimal, notes, guesses)
     notes += guesses
     skipped = listed(skip_rows)
     cells, positions = tidy(grid, skipped, notes)
-    opened = Sheet(cells, notes, grid, positions, decimal, dayfirst, dash, serial_dates, skipped)
-    opened.guesses.extend(guesses)
     source = Source(Path(path).name, sha256(raw).hexdigest(), {}).given(
         sheet=sheet, encoding=encoding, decimal=decimal, dayfirst=dayfirst, header_row=header_row,
         separator=separator, dash=dash, skip_rows=skipped or None,
         serial_dates=serial_dates or None,
         header=None if header else False, check_totals=None if check_totals else False,
     )  # fmt: skip
-    opened = replace(opened, _source=source)
+    opened = Sheet(
+        cells, notes, grid, positions, decimal, dayfirst, dash, serial_dates, skipped, source
+    )
+    opened.guesses.extend(guesses)
     if check_totals:
         opened = opened._without_total()
         opened.refuse_totals()
@@ -180,29 +178,3 @@ def _contents(path: Path) -> bytes:
         raise ReadError(f"{path} cannot be opened: {error.strerror}. Try a copy.") from None
     refuse_if_foreign(raw)
     return raw
-
-
-def _parsed(
-    raw: bytes,
-    separator: str | None,
-    row: int | None,
-    decimal: str | None,
-    notes: list[str],
-    guesses: list[str],
-) -> Grid:
-    try:
-        return from_text(raw, separator, row, decimal, notes, guesses)
-    except MemoryError:
-        raise ReadError(
-            "The file does not fit in this computer's memory. Keep only the rows and columns that "
-            "you need."
-        ) from None
-    except (pd.errors.ParserError, csv.Error) as error:
-        if found := re.search(r"fields in line (\d+)", str(error)):
-            problem, cure = f"Row {found[1]} has more cells than the header.", Option("separator")
-            raise ReadError(
-                f"{problem} Look for a stray separator, or pass {cure}.", cure
-            ) from None
-        found = re.search(r"starting at row (\d+)", str(error))
-        place = f" in row {int(found[1]) + 1}" if found else ""
-        raise ReadError(f"A quotation mark{place} is never closed. Close or remove it.") from None

@@ -19,10 +19,8 @@ def without_strays(raw: bytes, separator: str, lines: list[str], guesses: list[s
     """Make each stray mark part of its cell's text. `lines` are the file's first, masked."""
     if b'"' not in raw or not _ODD_LINE.search(raw):
         return raw
-    mark, gaps = (
-        re.escape(separator).encode(),
-        mode(line.count(separator) for line in lines or [""]),
-    )
+    mark = re.escape(separator).encode()
+    gaps = mode(line.count(separator) for line in lines or [""])
     quoted = re.compile(rb'(?<![^\n%b]) *(")(?:[^"]++|"")*+("?) *([^\n%b]?)' % (mark, mark))
     plain = re.compile(rb"[^\n%b]*" % mark)
     strays: list[int] = []

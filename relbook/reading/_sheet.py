@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,7 +14,6 @@ from relbook.advice import Advice, Cure
 from . import _dates, _layout, _numbers, _status
 from ._errors import ReadError, cell, leaving_out, refuse_unparsed
 from ._grid import SAMPLE_ROWS, Grid, blank
-from ._source import Source
 from ._tidy import trimmed
 
 # Leading zeros, or more digits than a number can hold, mark a serial number.
@@ -22,6 +21,19 @@ _SERIAL_NUMBER = re.compile(r"^0\d+$|^\d{16,}$", re.MULTILINE)
 _TIME_WORD = re.compile("t|time|age|h|hr|hour|d|day|week|month|year|cycle|km|mile")
 _MISSING = re.compile(r"#?n/?a|n\.a\.|nan|nat|null", re.IGNORECASE)
 _DASH = re.compile(r"[-–—−]+")
+
+
+class Source(NamedTuple):
+    """A file's name and checksum as it was when read, and the options that were given."""
+
+    name: str
+    sha256: str
+    settings: dict[str, Any]
+
+    def given(self, **settings: Any) -> "Source":
+        """The same, with those of `settings` that are not None."""
+        more = {name: value for name, value in settings.items() if value is not None}
+        return self._replace(settings=self.settings | more)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +61,7 @@ class Sheet:
     _dash: str | None
     _serial_dates: bool
     _skipped: list[int]
-    _source: Source | None = None
+    _source: Source
     guesses: list[str] = field(default_factory=list)
     filtered_by: tuple[str, ...] = ()
     _serial_columns: set[str] = field(default_factory=set)
@@ -181,11 +193,11 @@ class Sheet:
         if not isinstance(wanted or {}, Mapping):
             cure = Cure("KEEP_ONLY")
             raise ReadError(f"{cure} must be like {{'plant': 'North'}}, but is {wanted!r}.", cure)
-        source = self._source
-        if wanted and source:
-            source = source.given(KEEP_ONLY={**source.settings.get("KEEP_ONLY", {}), **wanted})
-        kept = replace(self, _source=source) if wanted else self
-        for name, values in (wanted or {}).items():
+        if not wanted:
+            return self
+        filters = {**self._source.settings.get("KEEP_ONLY", {}), **wanted}
+        kept = replace(self, _source=self._source.given(KEEP_ONLY=filters))
+        for name, values in wanted.items():
             texts = kept._texts(name)
             spelled = texts.map({text: _status.spelling(text) for text in texts.unique()})
             for value in listed(values):

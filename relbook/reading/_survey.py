@@ -14,9 +14,8 @@ from xlrd import error_text_from_code
 from xlrd.compdoc import CompDoc
 from xlrd.sheet import unpack_RK
 
-from ._errors import ReadError
 from ._formats import PerCent, Shown, special_styles
-from ._grid import DAY_ZERO, MOST_CELLS_IN_SHEET, refuse_if_large
+from ._grid import DAY_ZERO, MOST_CELLS_IN_SHEET, refuse_if_large, refuse_if_many_cells
 
 Place = tuple[int, int]  # row and column, from 0
 # Kinds of record in an .xls file.
@@ -55,15 +54,6 @@ def surveyor(raw: bytes) -> Callable[[int], Survey]:
     return [_ods(xml, day_zero) for xml in tables].__getitem__
 
 
-def _refuse_if_sparse(height: int, width: int) -> None:
-    if height * width > MOST_CELLS_IN_SHEET:
-        raise ReadError(
-            f"A sheet is {width:,} columns wide and {height:,} rows long, and the "
-            f"limit is {MOST_CELLS_IN_SHEET:,} cells. Trim it first: look for stray cells far "
-            "from the table."
-        )
-
-
 def _attribute(name: str, xml: str, default: str = "") -> str:
     found = re.search(f"{name}=([\"'])(.*?)\\1", xml)
     return found[2] if found else default
@@ -91,7 +81,8 @@ def _xlsx(archive: zipfile.ZipFile, position: int) -> Survey:
     # Patterns, as an XML parser would take several times as long as calamine does.
     if last := re.match(r"""(?s).* r=["'][A-Z]+(\d+)[^>/]*>""", xml):
         columns = set(re.findall(r""" r=["']([A-Z]+)[^>/]*+>""", xml))
-        _refuse_if_sparse(int(last[1]), max(map(_column, columns)))
+        width = max(map(_column, columns))
+        refuse_if_many_cells("A sheet", int(last[1]), width, MOST_CELLS_IN_SHEET)
     survey = Survey()
     if any(tag.get("date1904") in ("1", "true") for tag in book.iterfind("{*}workbookPr")):
         survey.day_zero = _MAC_DAY_ZERO
@@ -156,7 +147,7 @@ def _xls(stream: bytes, at: int, book: list[tuple[int, bytes]]) -> Survey:
                     survey.shown[row, column + right] = styles[style](value)
             if result == 3 and scripted:
                 survey.unsaved.append(row + 1)
-    _refuse_if_sparse(height, width)
+    refuse_if_many_cells("A sheet", height, width, MOST_CELLS_IN_SHEET)
     return survey
 
 
@@ -188,7 +179,7 @@ def _ods(table: str, day_zero: pd.Timestamp) -> Survey:
             columns = int(_attribute("columns-repeated", cell, "1"))
             if "value-type=" in cell:
                 height, width = row + rows, max(width, column + columns)
-                _refuse_if_sparse(height, width)
+                refuse_if_many_cells("A sheet", height, width, MOST_CELLS_IN_SHEET)
             if ":formula=" in cell and not re.search("value-type=|<text:p", cell):
                 survey.unsaved.append(row + 1)
             if kind := re.search("value-type=.(?:(error)|percentage)", cell):
@@ -202,5 +193,5 @@ def _ods(table: str, day_zero: pd.Timestamp) -> Survey:
         row += rows
         if not special and "value-type=" in xml:
             height, width = row, max(width, xml.count("<table:table-cell"))
-    _refuse_if_sparse(height, width)
+    refuse_if_many_cells("A sheet", height, width, MOST_CELLS_IN_SHEET)
     return survey

@@ -4,6 +4,8 @@ import csv
 import io
 import re
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -12,12 +14,33 @@ import pandas as pd
 from relbook.advice import Advice, Cure, Option
 
 from ._errors import ReadError
-from ._grid import MOST_CELLS_IN_TEXT, SAMPLE_ROWS, Grid
+from ._grid import MOST_CELLS_IN_TEXT, SAMPLE_ROWS, Grid, refuse_if_many_cells
 from ._layout import find_header, is_value
 from ._numbers import looks_like_number, marks_shown
 from ._quotes import masked, without_strays
 
 
+@contextmanager
+def _refusing_faults() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise ReadError(
+            "The file does not fit in this computer's memory. Keep only the rows and columns that "
+            "you need."
+        ) from None
+    except (pd.errors.ParserError, csv.Error) as error:
+        if found := re.search(r"fields in line (\d+)", str(error)):
+            problem, cure = f"Row {found[1]} has more cells than the header.", Option("separator")
+            raise ReadError(
+                f"{problem} Look for a stray separator, or pass {cure}.", cure
+            ) from None
+        found = re.search(r"starting at row (\d+)", str(error))
+        place = f" in row {int(found[1]) + 1}" if found else ""
+        raise ReadError(f"A quotation mark{place} is never closed. Close or remove it.") from None
+
+
+@_refusing_faults()
 def from_text(
     raw: bytes,
     separator: str | None,
@@ -31,7 +54,8 @@ def from_text(
         raw, separator = raw[stated.end() :], separator or stated[1].decode()
     lines = _lines(raw)
     separator = separator or _separator(lines)
-    _refuse_if_many_cells(raw, lines, separator)
+    width = max((len(line.split(separator.strip(" ") or None)) for line in lines), default=0)
+    refuse_if_many_cells("The table", raw.count(b"\n"), width, MOST_CELLS_IN_TEXT)
     if separator == " ":
         cure = Option("separator")
         notes.append(
@@ -82,16 +106,6 @@ def from_text(
         body = read([])
     marks = frozenset(mark if plain != whole else "")
     return Grid(header, at, body, as_text, separator, marks)
-
-
-def _refuse_if_many_cells(raw: bytes, lines: list[str], separator: str) -> None:
-    width = max((len(line.split(separator.strip(" ") or None)) for line in lines), default=0)
-    height = raw.count(b"\n")
-    if width * height > MOST_CELLS_IN_TEXT:
-        raise ReadError(
-            f"The table is {width:,} columns wide and {height:,} rows long, and the limit is "
-            f"{MOST_CELLS_IN_TEXT:,} cells. Trim it to the rows and columns that you need."
-        )
 
 
 def _lines(raw: bytes) -> list[str]:

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from xlrd.book import colname
 
 from lib._checks import SPREADSHEET_ROW
 from relbook.advice import Advice, Cure, Option
@@ -89,12 +90,7 @@ def _positions(body: pd.DataFrame, grid: Grid) -> dict[str, int]:
             f"name, or pass {cure}.",
             cure,
         )
-    names = pd.Index([header[at] or f"column {column_letters(at)}" for at in used])
+    names = pd.Index([header[at] or f"column {colname(at)}" for at in used])
     if names.has_duplicates:
         raise ReadError(f"Two columns are called {names[names.duplicated()][0]!r}. Rename one.")
     return dict(zip(names, used, strict=True))
-
-
-def column_letters(position: int) -> str:
-    before, last = divmod(position, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from nbformat.v4 import new_markdown_cell
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
@@ -24,31 +25,36 @@ from relbook.solutions import SOLUTION_LABELS, is_solution
 from . import _finding, _glossary, _plain_markdown, _rebuilding, _routes
 from ._front_page import insert_pictures
 from ._launch import binder_options, launch_line, run_button
-from ._wheel import add_wheel
+from ._wheel import WHEEL, write_wheel
 
 _CAPTION = re.compile(r'<p class="figure-caption" data-alt="(.*?)"><em>(.*)</em></p>', re.DOTALL)
 
 
-def fold_solutions(app: Sphinx, docname: str, source: list[str]) -> None:
-    """Wrap each run of cells tagged ``solution`` in one <details>."""
-    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
-        return
-    notebook = json.loads(source[0])
+def prepare_source(app: Sphinx, docname: str, source: list[str]) -> None:
     cells: list[dict[str, Any]] = []
-    for solution, run in groupby(pages.mark_cells(notebook["cells"]), is_solution):
+    if str(app.env.doc2path(docname)).endswith(".ipynb"):
+        notebook = json.loads(source[0])
+        cells = notebook["cells"]
+        marked = pages.mark_cells(list(map(_plain_markdown.document_modules, cells)))
+        # An escaped letter in a link would hide it from `respell_anchors`.
+        source[0] = json.dumps({**notebook, "cells": fold_solutions(marked)}, ensure_ascii=False)
+    source[0] = _plain_markdown.respell_anchors(source[0])
+    _routes.note_route(app.env, docname, cells)
+
+
+def fold_solutions(cells: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Wrap each run of cells tagged ``solution`` in one <details>."""
+    folded: list[dict[str, Any]] = []
+    for solution, run in groupby(cells, is_solution):
         if not solution:
-            cells += run
+            folded += run
             continue
-        cells.append(_markdown('<details class="solution"><summary>Solution</summary>', len(cells)))
+        folded.append(new_markdown_cell('<details class="solution"><summary>Solution</summary>'))
         for cell in run:
             label = SOLUTION_LABELS.get(cell["cell_type"], "")
-            cells.append({**cell, "source": "".join(cell["source"]).removeprefix(label)})
-        cells.append(_markdown("</details>", len(cells)))
-    source[0] = json.dumps({**notebook, "cells": cells})
-
-
-def _markdown(text: str, position: int) -> dict[str, Any]:
-    return {"cell_type": "markdown", "id": f"fold-{position}", "metadata": {}, "source": text}
+            folded.append({**cell, "source": "".join(cell["source"]).removeprefix(label)})
+        folded.append(new_markdown_cell("</details>"))
+    return folded
 
 
 def finish_outputs(app: Sphinx, doctree: nodes.document, docname: str) -> None:
@@ -80,22 +86,16 @@ def hide_private_fields(
     return ("", None) if what == "class" and re.search(r"[( ]_\w", signature or "") else None
 
 
-def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    """Jupyter Book always loads Thebe's settings, twice, which is an error in the browser."""
+def finish_page(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    # Jupyter Book always loads Thebe's settings, twice, which is an error in the browser.
     context["script_files"][:] = [
         script
         for script in context["script_files"]
         if "thebe" not in f"{script.filename} {script.attributes.get('body')}"
     ]
-
-
-def blank_icon(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
-    """Without an icon, a browser asks the server's root for one, and logs an error."""
+    # Without an icon, a browser asks the server's root for one, and logs an error.
     if not app.config.html_favicon:
         context["metatags"] = context.get("metatags", "") + '<link rel="icon" href="data:,">'
-
-
-def offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     if context.get("page_source_suffix") == ".ipynb" and 'class="cell ' in context["body"]:
         # The sources are either the book's own or a copy of them in its _build/source.
         has_make = any(Path(app.srcdir, up, "Makefile").exists() for up in (".", "../.."))
@@ -113,12 +113,21 @@ def accept_any_git_host(app: Sphinx, config: Config) -> None:
         theme.setdefault("repository_provider", "gitlab")
 
 
-def add_site_files(app: Sphinx, error: Exception | None) -> None:
-    if not error and app.builder.format == "html":
-        # Without this, GitHub Pages drops every folder whose name starts with an underscore.
-        Path(app.outdir, ".nojekyll").touch()
-        binder = binder_options(*_repository(app), app.config.binder_url)
-        pages.copy_scripts(Path(app.outdir), binder)
+def finish_site(app: Sphinx, error: Exception | None) -> None:
+    if error or app.builder.format != "html":
+        return
+    site = Path(app.outdir)
+    # Without this, GitHub Pages drops every folder whose name starts with an underscore.
+    (site / ".nojekyll").touch()
+    # The theme draws its few icons with a script of 1.5 MB. Its icon font does as well.
+    if (icons := site / "_static/scripts/fontawesome.js").exists():
+        icons.write_text("")
+    pages.copy_scripts(site, binder_options(*_repository(app), app.config.binder_url))
+    sources = [Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)]
+    write_wheel(site / WHEEL, Path(app.srcdir), sources)
+    _rebuilding.drop_old_images(app)
+    if app.builder.name == "html":
+        _finding.write_indexes(app)
 
 
 def _repository(app: Sphinx) -> tuple[str, str]:
@@ -126,33 +135,24 @@ def _repository(app: Sphinx) -> tuple[str, str]:
     return theme.get("repository_url") or "", theme.get("repository_branch", "main")
 
 
-def drop_icon_script(app: Sphinx, error: Exception | None) -> None:
-    """The theme draws its few icons with a script of 1.5 MB. Its icon font does as well."""
-    script = Path(app.outdir, "_static/scripts/fontawesome.js")
-    if script.exists():
-        script.write_text("")
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", accept_any_git_host)
-    app.connect("source-read", fold_solutions)
+    app.connect("source-read", prepare_source)
     app.connect("source-read", insert_pictures)
     app.connect("doctree-read", keep_unnumbered_anchor)
+    app.connect("doctree-read", _glossary.mark_terms)
+    app.connect("doctree-read", _rebuilding.note_outline, priority=900)
+    app.connect("env-updated", _rebuilding.pages_to_rewrite)
     if "sphinx.ext.autodoc" in app.config.extensions:
         app.setup_extension("sphinx.ext.autodoc")
         app.connect("autodoc-process-signature", hide_private_fields)
     app.connect("doctree-resolved", finish_outputs)
-    app.connect("html-page-context", drop_thebe)
-    app.connect("html-page-context", blank_icon)
-    app.connect("html-page-context", offer_notebook)
-    app.connect("build-finished", drop_icon_script)
-    app.connect("build-finished", add_site_files)
-    app.connect("build-finished", add_wheel)
-    _glossary.connect(app)
-    _plain_markdown.connect(app)
-    _finding.connect(app)
-    _rebuilding.connect(app)
-    _routes.connect(app)
+    app.connect("doctree-resolved", _glossary.lead_to_passages)
+    app.connect("html-page-context", finish_page)
+    app.connect("html-page-context", _glossary.add_script)
+    app.connect("html-page-context", _finding.add_scripts)
+    app.connect("html-page-context", _routes.mark_contents, priority=900)  # After the theme's.
+    app.connect("build-finished", finish_site, priority=900)
     app.add_config_value("hub_url", "", "html")
     app.add_config_value("binder_url", "https://mybinder.org", "html")
     return {"parallel_read_safe": True}

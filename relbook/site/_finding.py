@@ -25,9 +25,7 @@ def add_scripts(app: Sphinx, page: str, template: str, context: dict[str, Any], 
         app.add_js_file(f"site/{name}.js", defer="defer")
 
 
-def write_indexes(app: Sphinx, error: Exception | None) -> None:
-    if error or app.builder.name != "html":
-        return
+def write_indexes(app: Sphinx) -> None:
     target = Path(app.outdir, _FOLDER)
     shutil.copytree(Path(__file__).with_name("static"), target, dirs_exist_ok=True)
     names = list(app.env.collect_relations())  # In the order of the contents.
@@ -50,8 +48,3 @@ def _article(page: Path) -> Tag:
 def _write_script(file: Path, name: str, value: object) -> None:
     """A page opened from disk may load a script, but may not fetch JSON."""
     file.write_text(f"const {name} = {json.dumps(value, separators=(',', ':'))};\n")
-
-
-def connect(app: Sphinx) -> None:
-    app.connect("html-page-context", add_scripts)
-    app.connect("build-finished", write_indexes, priority=900)

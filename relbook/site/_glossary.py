@@ -129,9 +129,3 @@ def lead_to_passages(app: Sphinx, doctree: nodes.document, docname: str) -> None
 def add_script(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
     if 'class="term"' in context.get("body", ""):
         app.add_js_file(None, body=Path(__file__).with_name("terms.js").read_text("utf-8"))
-
-
-def connect(app: Sphinx) -> None:
-    app.connect("doctree-read", mark_terms)
-    app.connect("doctree-resolved", lead_to_passages)
-    app.connect("html-page-context", add_script)

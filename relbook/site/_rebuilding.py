@@ -24,15 +24,9 @@ def pages_to_rewrite(app: Sphinx, env: Any) -> list[str]:
     return sorted(env.found_docs) if vars(env).pop("book_outline_changed", False) else []
 
 
-def drop_old_images(app: Sphinx, error: Exception | None) -> None:
+def drop_old_images(app: Sphinx) -> None:
     """A figure that was taken out, perhaps with its solution, must not stay on the site."""
     used = {name for _, name in app.env.images.values()}
     for image in Path(app.outdir, "_images").glob("*"):
         if image.name not in used and not image.name.startswith("front-"):
             image.unlink()
-
-
-def connect(app: Sphinx) -> None:
-    app.connect("doctree-read", note_outline, priority=900)
-    app.connect("env-updated", pages_to_rewrite)
-    app.connect("build-finished", drop_old_images)

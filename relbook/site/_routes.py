@@ -1,6 +1,5 @@
 """Marks in the contents for the lessons whose first cell is tagged ``core`` or ``optional``."""
 
-import json
 import re
 from typing import Any
 
@@ -10,10 +9,7 @@ _ROUTES = "core", "optional"
 _LINK = re.compile(r'(<a [^>]*href="([^"]*)"[^>]*>.*?)</a>', re.DOTALL)
 
 
-def note_route(app: Sphinx, docname: str, source: list[str]) -> None:
-    env: Any = app.env
-    is_notebook = str(env.doc2path(docname)).endswith(".ipynb")
-    cells = json.loads(source[0])["cells"] if is_notebook else []
+def note_route(env: Any, docname: str, cells: list[dict[str, Any]]) -> None:
     tags = cells[0]["metadata"].get("tags", []) if cells else []
     route = next((route for route in _ROUTES if route in tags), None)
     routes = vars(env).setdefault("book_routes", {})
@@ -38,8 +34,3 @@ def mark_contents(app: Sphinx, page: str, template: str, context: dict[str, Any]
     context["generate_toctree_html"] = lambda *args, **options: _LINK.sub(
         mark, str(contents(*args, **options))
     )
-
-
-def connect(app: Sphinx) -> None:
-    app.connect("source-read", note_route, priority=100)
-    app.connect("html-page-context", mark_contents, priority=900)  # After the theme's.

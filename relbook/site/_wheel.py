@@ -11,8 +11,6 @@ from importlib.metadata import distribution
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from sphinx.application import Sphinx
-
 from relbook.building.staleness import PACKAGES, contents
 
 # The version is always 0, so that an old download still finds it, and any full release replaces it.
@@ -20,12 +18,6 @@ _NAME = "reliability_reproduced-0"
 WHEEL = f"_static/{_NAME}-py3-none-any.whl"  # live/static/standalone.js has this address too.
 # What the notebooks need. The other dependencies build and serve the book.
 _NEEDED = "charset-normalizer|matplotlib|numpy|pandas|psutil|python-calamine|scipy|seaborn|xlrd"
-
-
-def add_wheel(app: Sphinx, error: Exception | None) -> None:
-    if not error and app.builder.format == "html":
-        pages = [Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs)]
-        write_wheel(Path(app.outdir, WHEEL), Path(app.srcdir), pages)
 
 
 def write_wheel(wheel: Path, book: Path, pages: list[Path]) -> None:
