@@ -10,7 +10,7 @@ from scipy import special
 from lib._checks import Floats
 from lib._summary import Summarised
 
-from ._fit import Fit, fit_model
+from ._fit import Fit, Fitter
 from ._likelihood import State
 from ._passage import median_and_limits, poisson_binomial_tail, reading_moments, reading_quantiles
 from ._shapes import Readings, UnfitError
@@ -75,20 +75,12 @@ class Backtest(Summarised):
         )
 
 
-def backtest(
-    readings: Readings,
-    names: pd.Index,
-    model: str,
-    threshold: float,
-    way: int,
-    wander: bool,
-    level: float,
-) -> Backtest:
+def backtest(readings: Readings, names: pd.Index, fitter: Fitter, level: float) -> Backtest:
     readings, names = _sample(readings, names)
     later = _later(readings)
     held, kept = readings[later], readings[~later]
     try:
-        fit = fit_model(kept, model, threshold, way, wander) if later.any() else None
+        fit = fitter(kept) if later.any() else None
     except UnfitError:
         fit = None
     if fit is None:
@@ -97,11 +89,11 @@ def backtest(
         return Backtest(0, np.nan, np.nan, np.nan, False, verdict, pd.DataFrame(columns=columns))
 
     shares = median_and_limits(level)
-    estimate, lower, upper = reading_quantiles(fit.each, fit.scales, held.unit, held.time, shares).T
+    estimate, lower, upper = reading_quantiles(fit, held.unit, held.time, shares).T
     inside = (lower <= held.value) & (held.value <= upper)
     change = np.abs(held.value - kept.value[kept.last][held.unit]).sum()
-    change = change or np.abs(held.value - threshold).sum() or 1.0
-    bias = float(way * (held.value - estimate).sum() / change)
+    change = change or np.abs(held.value - fit.scales.threshold).sum() or 1.0
+    bias = float(fit.scales.way * (held.value - estimate).sum() / change)
     too_narrow, one_sided = _faults(fit, held, lower, upper, level)
     found = (
         f"fitted to the earlier readings, its {100 * level:g}% intervals held {inside.sum()} of "

@@ -21,6 +21,7 @@ FEWEST_DRAWS = 16
 MANY_UNITS = 400
 # With this many readings, the posterior is taken to be normal.
 MANY_READINGS = 4000
+Fitter = Callable[[Readings], "Fit"]
 
 
 class Fit:
@@ -60,8 +61,9 @@ class Fit:
         bend = theta[0, BEND]
         c, d, e, f = self.scales.in_own_units(bend)
         d11, d1x, dxx, noise, wander = np.ravel(self.likelihood.variances(theta))
+        means = self.likelihood.solve(theta)[1][0]
         change = d * np.array([[1, e], [0, f]])
-        intercept, slope = change @ self.likelihood.means(theta)[0]
+        intercept, slope = change @ means
         spread = change @ [[d11, d1x], [d1x, dxx]] @ change.T
         sd = np.sqrt(np.diag(spread))
         several = len(self.likelihood.first) > 1

@@ -1,6 +1,7 @@
 """Each unit's remaining useful life, with a back-tested prediction interval."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,11 +98,12 @@ def forecast(
         except UnfitError:
             if shape in (model, "linear"):
                 raise
-    tests = {m: backtest(readings, names, m, threshold, way, wander, level) for m in models}
+    fitter = partial(fit_model, threshold=threshold, way=way, wander=wander)
+    tests = {m: backtest(readings, names, partial(fitter, model=m), level) for m in models}
     failed = np.bincount(readings.unit, way * (readings.value - threshold) >= 0) > 0
 
     def along(shape: str) -> Forecast:
-        fit, ages = fit_model(readings, shape, threshold, way, wander), readings.time[readings.last]
+        fit, ages = fitter(readings, shape), readings.time[readings.last]
         return Forecast(shape, level, tests[shape], fit, names, ages, failed, _by_path=False)
 
     if model == "robust":

@@ -54,11 +54,7 @@ class Likelihood:
     def restricted(self, theta: Floats) -> Floats:
         """The log-likelihood with the two means integrated out (REML), less a constant."""
         batches = blocks(len(theta), len(self.scales.readings.time))
-        return np.concatenate([self._solve(theta[rows])[0] for rows in batches])
-
-    def means(self, theta: Floats) -> Floats:
-        """The fleet's mean intercept and slope."""
-        return self._solve(theta)[1]
+        return np.concatenate([self.solve(theta[rows])[0] for rows in batches])
 
     def state(self, theta: Floats, scores: Floats | None = None) -> State:
         """Each unit given its readings.
@@ -73,7 +69,7 @@ class Likelihood:
         return State(*map(np.concatenate, zip(*rows, strict=True)))
 
     def _state(self, theta: Floats, scores: Floats | None) -> State:
-        _, mean, error = self._solve(theta)
+        _, mean, error = self.solve(theta)
         d11, d1x, dxx, noise, wander = self.variances(theta)
         distinct, key = self._unit_sums(theta)
         if scores is not None:
@@ -114,8 +110,8 @@ class Likelihood:
         covariance = np.tanh(theta[:, [CORRELATION]]) * np.sqrt(intercept * slope)
         return intercept, covariance, slope, noise, wander * self.wander
 
-    def _solve(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
-        """The log-likelihood, the means and their covariance, by Woodbury's identity."""
+    def solve(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
+        """The log-likelihood, the two means and their covariance, by Woodbury's identity."""
         *spreads, noise, _ = self.variances(theta)
         d11, d1x, dxx = spreads / noise
         sums, key = self._unit_sums(theta)

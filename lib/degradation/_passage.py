@@ -9,6 +9,7 @@ from scipy.optimize import elementwise
 from lib._checks import Floats
 from lib._memory import blocks
 
+from ._fit import Fit
 from ._likelihood import State
 from ._shapes import Rows, Scales
 
@@ -72,10 +73,7 @@ def median_and_limits(level: float) -> Floats:
 def time_until(
     chance: Callable[[Floats, Rows], Floats], n: int, shares: Floats, scale: float
 ) -> Floats:
-    """For each of n rows and each share, the time at which `chance(time, row)` reaches it.
-
-    It uses the Pegasus form of false position, in half the time of SciPy's `find_root`.
-    """
+    """For each of n rows and each share, the time at which `chance(time, row)` reaches it."""
 
     def score(log_time: Floats, row: Rows) -> Floats:
         return special.ndtri(np.clip(chance(scale * np.exp(log_time), row), 1e-15, 1 - 1e-15))
@@ -89,6 +87,7 @@ def time_until(
     row, share = np.nonzero(end)
     a, b = grid[end[row, share] - 1], grid[end[row, share]]
     at_a, at_b = (excess[row, share, end[row, share] + side] for side in (-1, 0))
+    # The Pegasus form of false position, which is quicker here than SciPy's `find_root`.
     while len(row):
         roots[row, share] = new = (a * at_b - b * at_a) / (at_b - at_a)
         at_new = score(new, row) - special.ndtri(shares)[share]
@@ -107,12 +106,12 @@ def reading_moments(state: State, scales: Scales, time: Floats) -> tuple[Floats,
     return state.wear + state.slope * step, np.sqrt(variance)
 
 
-def reading_quantiles(
-    state: State, scales: Scales, unit: Rows, time: Floats, shares: Floats
-) -> Floats:
+def reading_quantiles(fit: Fit, unit: Rows, time: Floats, shares: Floats) -> Floats:
     """Quantiles of later readings on the user's scale, with a column for each share."""
-    batches = blocks(len(unit), len(shares) * len(state.wear))
-    parts = [_quantiles(state.of(unit[rows]), scales, time[rows], shares) for rows in batches]
+    batches = blocks(len(unit), len(shares) * len(fit.each.wear))
+    parts = [
+        _quantiles(fit.each.of(unit[rows]), fit.scales, time[rows], shares) for rows in batches
+    ]
     return np.vstack([np.empty((0, len(shares))), *parts])
 
 
@@ -143,10 +142,7 @@ def _quantiles(state: State, scales: Scales, time: Floats, shares: Floats) -> Fl
 
 
 def poisson_binomial_tail(k: int, chances: Floats) -> Floats:
-    """The chance that `k` or more independent events happen, whose chances are the last axis.
-
-    For up to a few hundred events it is exact, by the usual recursion.
-    """
+    """The chance that `k` or more independent events happen, whose chances are the last axis."""
     if k <= 0:
         return np.ones(chances.shape[:-1])
     n = chances.shape[-1]

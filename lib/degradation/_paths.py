@@ -4,7 +4,6 @@ This is the first stage of the two-stage method of Lu and Meeker (1993).
 """
 
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -63,14 +62,13 @@ def fit_paths(
         )
 
     limit = between(threshold, "threshold", -np.inf, np.inf)
-    start = times["min"].to_numpy()
     if model != "linear":
         y = _log(y, "value", model, names, owner)
         limit = np.log(between(threshold, f"threshold of the {model} model", 0, np.inf))
     if model == "power":
         x = _log(x, "time", model, names, owner)
-        start = pd.Series(x).groupby(owner).min().to_numpy()
 
+    start = pd.Series(x).groupby(owner).min().to_numpy()
     intercept, slope, r_squared = _lines(owner, x, y)
     to_go = limit - (intercept + slope * start)
     at_start = x == start[owner]
@@ -98,7 +96,7 @@ def _lines(owner: np.ndarray, x: Floats, y: Floats) -> tuple[Floats, Floats, Flo
     return y_mean - xy / xx * x_mean, xy / xx, np.minimum(r_squared, 1)
 
 
-def _own_ways(to_go: Floats, slope: Floats, names: Any) -> Floats:
+def _own_ways(to_go: Floats, slope: Floats, names: pd.Index) -> Floats:
     """For each unit by itself, 1 if it begins below the threshold and -1 if above it."""
     way = np.sign(to_go)
     if len(odd := names[(way * np.sign(way.sum()) < 0) & (slope * way <= 0)]):
@@ -110,7 +108,7 @@ def _own_ways(to_go: Floats, slope: Floats, names: Any) -> Floats:
     return way
 
 
-def _log(values: Floats, name: str, model: str, names: Any, owner: np.ndarray) -> Floats:
+def _log(values: Floats, name: str, model: str, names: pd.Index, owner: np.ndarray) -> Floats:
     if (bad := values <= 0).any():
         raise ValueError(
             f"The {model} model takes the logarithm of {name}, but "

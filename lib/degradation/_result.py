@@ -168,10 +168,6 @@ class Forecast(Summarised):
         return pd.DataFrame(self._times_left(first), self._names[first], COLUMNS)
 
     @property
-    def _shares(self) -> Floats:
-        return median_and_limits(self.level)
-
-    @property
     def _span(self) -> float:
         return self._fit.scales.latest - self._fit.scales.earliest
 
@@ -184,7 +180,7 @@ class Forecast(Summarised):
             state = self._fit.each.of(unit)
             return self._chance_failed(state, self._last_time[unit] + time).mean(axis=0)
 
-        return time_until(chance, len(units), self._shares, self._span)
+        return time_until(chance, len(units), median_and_limits(self.level), self._span)
 
     def _time_to(self, k: int, by_path: bool) -> Floats:
         working = np.flatnonzero(by_path | ~self._failed)
@@ -198,7 +194,7 @@ class Forecast(Summarised):
             each = (past + (1 - past) * self._chance_failed(state, last_time + t) for t in times)
             return np.array([poisson_binomial_tail(more, chances).mean() for chances in each])
 
-        return time_until(chance, 1, self._shares, self._span)[0]
+        return time_until(chance, 1, median_and_limits(self.level), self._span)[0]
 
     def _readings(self, units: Rows, times: Floats) -> Floats:
-        return reading_quantiles(self._fit.each, self._fit.scales, units, times, self._shares)
+        return reading_quantiles(self._fit, units, times, median_and_limits(self.level))

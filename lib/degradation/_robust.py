@@ -130,8 +130,8 @@ def _doubt(shapes: dict[str, Forecast], best_bias: float) -> str:
     line, curve = shapes["linear"].backtest, shapes.get("fitted", shapes["linear"]).backtest
     if line.bias > 0 and not line.passed:
         return (
-            "The wear has been speeding up. The estimate for such wear is often far out, and "
-            "failures may come before even the cautious limit."
+            "The wear has been speeding up. The estimate may be far out, and failures may come "
+            "before even the cautious limit."
         )
     # Noise misleads the line and the fitted curve alike, so only a bend parts them.
     if abs(best_bias) > LARGE_ERROR and abs(line.bias - curve.bias) > LARGE_ERROR:
