@@ -41,7 +41,9 @@ If you prefer JupyterLab, use `relbook lab`, and choose *Run All Cells* from its
 _HUB = """
 
 Your class also has a JupyterHub, where nothing needs installing. The link *JupyterHub* at the top \
-of a page opens that notebook there. It brings your teacher's latest changes, and keeps yours."""
+of a page opens that notebook there. It keeps your work, and brings your teacher's new files. Save \
+and close your notebooks first, so that corrections can be merged into them. If one that your \
+teacher announced is missing, rename your notebook and click again for a fresh copy."""
 
 
 def add_repository_files(copy: Path) -> None:
@@ -96,10 +98,14 @@ def next_steps(folder: str, repository: str, hub: str, branch: str) -> str:
     on_hub = f"""
 
 3. On the hub, in a clone of the repository and with the users' Python, add the book's kernel.
+   The last command has git merge your later changes into students' notebooks cell by cell.
     python -m pip install nbgitpuller
     python -m venv /opt/relbook
     /opt/relbook/bin/pip install -r requirements.txt
     /opt/relbook/bin/python -m ipykernel install --name {KERNEL["name"]} \\
         --display-name "{KERNEL["display_name"]}" \\
-        --prefix "$(python -c 'import sys; print(sys.prefix)')\""""
+        --prefix "$(python -c 'import sys; print(sys.prefix)')"
+    git config --system merge.relbook.driver \\
+        '/opt/relbook/bin/python -Im relbook.classes.merge %O %A %B ||
+         git merge-file --ours %A %O %B'"""
     return steps + on_hub if hub else steps

@@ -42,6 +42,8 @@ def new(
         _set(copy / "_config.yml", url=repository, hub_url=hub, branch=branch)
         classroom.rewrite_front_page(copy / "index.md", student=student, hub=hub)
         classroom.add_repository_files(copy)
+        if hub:
+            (copy / ".gitattributes").write_bytes(b"*.ipynb merge=relbook\n")
         _deliver(copy, folder)
     print(classroom.next_steps(shlex.quote(str(folder)), repository, hub, branch))
 
