@@ -85,8 +85,10 @@ def compare_groups(
 def _log_rank(lives: Lives, codes: Positions, k: int) -> tuple[float, int]:
     """Mantel's log-rank statistic for k groups, and its degrees of freedom."""
     failed, late = np.flatnonzero(lives.failed), lives.entry.any()
-    ages = np.unique(lives.times[failed])
-    failures = -np.diff(_reaching(ages, lives.times[failed], lives.count[failed]), append=0)
+    ages, tied = np.unique(lives.times[failed], return_counts=True)
+    failures = tied.astype(float)
+    if (lives.count != 1).any():
+        failures = -np.diff(_reaching(ages, lives.times[failed], lives.count[failed]), append=0)
     fits_in_memory(k * len(ages), f"Comparing {k:,} groups")
     at_risk = np.empty((k, len(ages)))
     for code in range(k):
