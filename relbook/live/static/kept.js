@@ -23,9 +23,10 @@ async function markEditedCells() {
     const words = ["What you wrote here is kept. ", button("Run the page to see it", runPage)];
     box.before(element("p", { className: "edits-note kept-note" }, ...words));
   }
-  const link = document.querySelector(".launch a[download]");
-  link.textContent = "Download it without your edits";
-  link.download = link.pathname.split("/").at(-1).replace(".ipynb", "-original.ipynb");
+  document.querySelector(".launch a[download]").textContent = "Download it without your edits";
+  for (const link of document.querySelectorAll(".launch a[download], a.btn-download-source-button")) {
+    link.download = link.pathname.split("/").at(-1).replace(".ipynb", "-original.ipynb");
+  }
 }
 
 markEditedCells().catch((error) => console.warn(error));

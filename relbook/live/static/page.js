@@ -8,6 +8,7 @@ import { LIMIT_KERNEL } from "./limit.js";
 import { standalone } from "./standalone.js";
 
 const PATIENCE = 2000; // Milliseconds before the bar offers help with a cell that goes on.
+const BRIEF = 50; // Letters that fit beside the buttons on a phone.
 const REFUSE_EXIT = `
 def ask_exit():
     raise RuntimeError("exit() would end Python for the whole page, so only this cell was stopped.")
@@ -35,15 +36,17 @@ class Page {
     this.cells = [...document.querySelectorAll("article div.cell")].map((box) => new Cell(box, notebook));
     this.status = element("span", { className: "live-status", role: "status" });
     this.runAllButton = button("Run all", () => this.runAll());
+    const downloadButton = () => Object.assign(button("Download", () => this.download()), { className: "live-download" });
     this.bar = element(
       "div",
       { className: "live-bar", role: "region", ariaLabel: "Running this page" },
       this.status,
       this.runAllButton,
       button("Stop", () => this.stop()),
-      button("Download", () => this.download()),
+      downloadButton(),
       menu(
         "More",
+        downloadButton(), // The style sheet shows one of the two.
         button("Restart", () => this.restart()),
         button("Undo all my edits", () => this.undoAll()),
         button("Back to the book's text", () => location.reload()),
@@ -58,6 +61,7 @@ class Page {
     if (this.isLost) return;
     this.status.textContent = words;
     this.bar.dataset.state = state;
+    this.bar.classList.toggle("live-brief", words.length <= BRIEF);
   }
 
   // Say something about a cell, and lead to it.
@@ -231,6 +235,7 @@ class Page {
     this.say(why, "error");
     if (link) this.status.append(" ", link);
     this.isLost = true;
+    this.bar.classList.remove("live-brief");
     this.runAllButton.textContent = again;
     for (const cell of this.cells) if (cell.box.dataset.state === "busy") cell.clear();
     this.form?.lost(why);

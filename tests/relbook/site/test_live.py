@@ -48,6 +48,7 @@ def test_an_edit_runs_after_the_cells_it_needs_and_is_kept(run_page, built, live
     page.keyboard.press("Escape")
     expect(second.get_by_role("button", name="Run")).to_be_focused()
 
+    page.locator(".live-menu summary").click()
     with page.expect_download() as download:
         page.get_by_role("button", name="Download", exact=True).click()
     notebook = nbformat.read(download.value.path(), 4)

@@ -54,6 +54,18 @@ def downloaded(page, control):
     return download.value.suggested_filename, sources
 
 
+def both_downloads(page):
+    """From the theme's menu, and from the link at the top."""
+    page.locator(".dropdown-download-buttons > button").click()
+    links = "a.btn-download-source-button", ".launch a[download]"
+    return [downloaded(page, page.locator(link)) for link in links]
+
+
+def is_one_row(page):
+    bar, stop = page.locator(".live-bar"), page.get_by_role("button", name="Stop")
+    return bar.bounding_box()["height"] < 2 * stop.bounding_box()["height"]
+
+
 @pytest.fixture
 def page(run_page):
     return run_page(LESSON)
@@ -62,15 +74,16 @@ def page(run_page):
 def test_errors_are_put_plainly_and_spare_the_other_exercises(page):
     first, second = page.locator(".tag_starter").nth(0), page.locator(".tag_starter").nth(1)
     expect(status(page)).to_have_text("Ready. Edit a cell, and press Run.")
-    tops = "all => new Set(all.map(e => Math.round(e.getBoundingClientRect().top))).size"
-    assert page.locator(".live-bar > button, .live-menu summary").evaluate_all(tops) == 1
-    assert page.locator(".live-bar").bounding_box()["height"] < 80
+    page.set_viewport_size({"width": 375, "height": 667})
+    expect(page.get_by_role("button", name="Stop")).to_be_in_viewport(ratio=1)
+    assert is_one_row(page)
 
     write(page.locator(".tag_prose-check").first, "assert False")
     write(first, "answer = 1 +")
     write(second, RIGHT)
     press(page, "Run all")
     expect(status(page)).to_contain_text("2 cells have errors")
+    assert is_one_row(page)
     expect(page.locator(".live-error")).to_have_text(
         ["AssertionError", "SyntaxError: invalid syntax (line 1)"]
     )
@@ -140,14 +153,14 @@ def test_no_answer_is_lost_to_another_tab_a_download_or_a_reload(page):
         assert saved(other) == {"950bf01b": "answer = 7 / 18"}
     expect(mine.locator(".CodeMirror")).to_contain_text("answer = 7 / 18")
 
-    link = page.locator(".launch a[download]")
-    name, sources = downloaded(page, link)
-    assert name == "01-lives-and-hazard.ipynb" and "answer = 7 / 18" in sources
+    page.set_viewport_size({"width": 1280, "height": 800})
+    for name, sources in both_downloads(page):
+        assert name == "01-lives-and-hazard.ipynb" and "answer = 7 / 18" in sources
     from_menu(page, "Back to the book's text")
     expect(page.locator(".kept-note")).to_have_count(1)
     expect(page.locator(".kept-note + .cell")).to_contain_text("a0.005 b006de")
-    name, sources = downloaded(page, link)
-    assert name == "01-lives-and-hazard-original.ipynb" and "answer = 7 / 18" not in sources
+    for name, sources in both_downloads(page):
+        assert name == "01-lives-and-hazard-original.ipynb" and "answer = 7 / 18" not in sources
 
     press(page, "Run the page to see it")
     expect(mine.locator(".live-output")).to_be_attached()
