@@ -9,6 +9,8 @@ from playwright.sync_api import sync_playwright
 
 from relbook.command.servers import site_server
 
+from .binder import binder, remote  # noqa: F401  (fixtures)
+
 
 @pytest.fixture(scope="session")
 def built(installed, made_once):
@@ -85,8 +87,8 @@ def start_live(installed, built):
     """Run `relbook serve --live`, and give the process, its address and its token."""
 
     @contextmanager
-    def start(book=built.parent.parent, **options):
-        command = [installed / "relbook", "serve", book, "--live", "--port", "0"]
+    def start(book=built.parent.parent, port=0, **options):
+        command = [installed / "relbook", "serve", book, "--live", "--port", str(port)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, **options) as server:
             try:
                 yield server, *re.search(r"(\S+)\?token=(\w+)", server.stdout.readline()).groups()

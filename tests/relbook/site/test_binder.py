@@ -1,95 +1,32 @@
 """A published site, with a stand-in for Binder on loopback."""
 
-import json
-import os
-import shutil
-import subprocess
-import sys
-import threading
 import time
-from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from playwright.sync_api import expect
 
-from relbook.command.servers import site_server
-from relbook.live.pages import copy_scripts
-from relbook.site._launch import binder_options
+from .binder import TOO_MANY
 
 expect.set_options(timeout=60_000)
 PAGE = "chapters/tubes/05-your-data.html"
-# BinderHub sends its refusal as an event, since a stream cannot show its status to the page.
-TOO_MANY = {
-    "phase": "failed",
-    "status_code": 429,
-    "message": "Rate limit exceeded. Try again in 3600 seconds.\n",
-}
 IMPATIENT = ["--MappingKernelManager.cull_idle_timeout=8", "--MappingKernelManager.cull_interval=1"]
 
 
-@contextmanager
-def serving(server):
-    with server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
-class Binder(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.asked.append(self.path)
-        self.send_response(200)
-        self.send_header("Content-Type", "text/event-stream")
-        self.send_header("Access-Control-Allow-Origin", "*")
-        self.end_headers()
-        self.wfile.write(b'data: {"phase": "building", "message": "Step 3 of 9"}\n\n')
-        self.server.go_on.wait(60)
-        if self.server.ending:
-            self.wfile.write(f"data: {json.dumps(self.server.ending)}\n\n".encode())
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
-def launch(built, reader, tmp_path):
+def launch(binder, reader):
     """Press the button, see Binder's progress, and let its stream end with `ending`."""
-    binder = ThreadingHTTPServer(("127.0.0.1", 0), Binder)
-    binder.asked, binder.go_on = [], threading.Event()
-    site = shutil.copytree(built, tmp_path / "site")
-    with serving(binder) as binder_address, serving(site_server(site, 0)) as address:
-        copy_scripts(site, binder_options("https://github.com/a/b.git", "spring", binder_address))
 
-        def press(ending):
-            binder.ending = ending
-            reader.goto(f"{address}/{PAGE}")
-            assert all(url.startswith((address, "data:")) for url in reader.asked)
-            reader.get_by_role("button", name="Run this page").click()
-            expect(reader.locator(".live-status")).to_have_text("Binder: building. Step 3 of 9")
-            assert binder.asked == ["/build/gh/a/b/spring"]
-            binder.go_on.set()
-            return reader
+    def press(ending):
+        binder.ending = ending
+        reader.goto(f"{binder.site}/{PAGE}")
+        assert all(url.startswith((binder.site, "data:")) for url in reader.asked)
+        reader.get_by_role("button", name="Run this page").click()
+        expect(reader.locator(".live-status")).to_have_text("Binder: building. Step 3 of 9")
+        assert binder.asked == ["/build/gh/a/b/spring"]
+        binder.go_on.set()
+        return reader
 
-        yield press
-
-
-@pytest.fixture
-def remote(copy_book, tmp_path, request):
-    """A Jupyter Server at another origin, as Binder starts one."""
-    book = copy_book(tmp_path / "remote")
-    command = [sys.executable, "-m", "jupyter_server", "--ip=127.0.0.1", "--port=0", "--allow-root"]
-    command += ["--IdentityProvider.token=secret", "--ServerApp.allow_origin=*", "--log-level=50"]
-    command += ["--MappingKernelManager.cull_connected=True", *getattr(request, "param", [])]
-    folders = {f"JUPYTER_{kind}_DIR": str(tmp_path) for kind in ("CONFIG", "DATA", "RUNTIME")}
-    with subprocess.Popen(command, cwd=book, env=os.environ | folders) as server:
-        try:
-            while not list(tmp_path.glob("jpserver-*-open.html")):
-                assert server.poll() is None
-                time.sleep(0.2)
-            yield book, json.loads(next(tmp_path.glob("jpserver-*.json")).read_text())["url"]
-        finally:
-            server.terminate()
+    return press
 
 
 def test_it_runs_on_binder_and_asks_before_a_file_leaves(launch, remote):

@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sysconfig
 import venv
@@ -86,7 +85,7 @@ def test_the_wheel_has_the_books_data_but_not_a_readers_own(copy_book, tmp_path)
     assert {name for name in names if name.startswith("data/")} == shipped
 
 
-def test_a_page_outlasts_its_server_but_its_log_in_does_not(reader, start_live, installed, built):
+def test_a_page_outlasts_its_server_but_its_log_in_does_not(reader, start_live):
     status, again = reader.locator(".live-status"), reader.get_by_role("button", name="Try again")
     with start_live() as (_, address, token):
         reader.goto(f"{address}{PAGE}.html?token={token}", wait_until="commit")
@@ -100,16 +99,10 @@ def test_a_page_outlasts_its_server_but_its_log_in_does_not(reader, start_live, 
     bar = reader.locator(".live-bar").get_by_role("button", name="Download")
     assert f'"{address}{WHEEL}"' in downloaded(reader, bar).cells[0].source
 
-    command = [installed / "relbook", "serve", built.parents[1], "--live"]
-    command += ["--port", str(urlsplit(address).port)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-        try:
-            printed = server.stdout.readline().split()[1]
-            assert reader.request.get(f"{address}jupyter/api/contents").status == 403
-            again.click()
-            expect(status).to_contain_text(f"printed last, {address}?token=")
-            reader.evaluate("token => localStorage.setItem('live-token', token)", printed[-48:])
-            again.click()
-            expect(status).to_contain_text("Ready")
-        finally:
-            server.send_signal(signal.SIGINT)
+    with start_live(port=urlsplit(address).port) as (_, _, token):
+        assert reader.request.get(f"{address}jupyter/api/contents").status == 403
+        again.click()
+        expect(status).to_contain_text(f"printed last, {address}?token=")
+        reader.evaluate("token => localStorage.setItem('live-token', token)", token)
+        again.click()
+        expect(status).to_contain_text("Ready")
