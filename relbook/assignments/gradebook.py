@@ -31,7 +31,8 @@ class Gradebook:
             return cls(file, questions, needed, [])
         text = as_utf8(file.read_bytes(), None, []).decode("utf-8-sig")
         separator = max(",;\t", key=text.partition("\n")[0].count)
-        columns, *lines = [*csv.reader(io.StringIO(text, newline=""), delimiter=separator), []]
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator)
+        columns, lines = next(reader, []), list(reader)
         if missing := [name for name in needed if name not in columns]:
             raise CommandError(f"{file} has lost its column {missing[0]}. Nothing was changed.")
         if len(set(columns)) < len(columns) or any(any(line[len(columns) :]) for line in lines):
@@ -47,20 +48,22 @@ class Gradebook:
             raise CommandError(f"{self.file} has two rows for {student}. Nothing was changed.")
         return found[0] if found else None
 
-    def enter(
-        self, student: str, row: Row | None, marks: Row, last_written: Row
-    ) -> tuple[Row, Row]:
-        """Put in our marks. Returns the whole row, and the cells of it that are still ours."""
+    def enter(self, student: str, row: Row | None, marks: Row, last: Row | None) -> tuple[Row, Row]:
+        """Put our marks in the cells that are blank for a new student, or as we wrote them `last`.
+
+        Returns the whole row, and the cells of it that are still ours.
+        """
+        if row is None or last is None:
+            last = dict.fromkeys([*marks, "total"], "")
         if row is None:
-            row, last_written = {}, dict.fromkeys(marks, "")
-            self.rows.append(row)
+            self.rows.append(row := {})
         # A total that adds up holds no judgement of its own, whoever typed it.
         total = row.get("total", "")
-        follows = _same(total, self._sum(row)) or _same(total, last_written.get("total", ""))
+        follows = _same(total, self._sum(row)) or ("total" in last and _same(total, last["total"]))
         ours = {
             name: mark
             for name, mark in marks.items()
-            if name in last_written and _same(row.get(name, ""), last_written[name])
+            if name in last and _same(row.get(name, ""), last[name])
         }
         row.update(ours, id=student)
         if follows:

@@ -132,7 +132,7 @@ def _fits_other_data(work: Work, student: str, keys: dict[str, StudentKey]) -> s
 def _read(raw: bytes, name: str, key: StudentKey) -> Work | None:
     if not (cells := _cells(raw)):
         return None
-    answers = {}
+    answers: dict[int, str] = {}
     # If a question was answered twice, its own cell has the last word.
     for cell in sorted(cells, key=lambda cell: cell["id"].startswith("answer-")):
         answers |= {int(number): text for number, text in _ANSWER.findall(cell["printed"])}
@@ -144,7 +144,8 @@ def _cells(raw: bytes) -> list[dict[str, str]]:
     """Each cell's id, source and printed text. A damaged notebook has no cells."""
 
     def plain(cell: dict[str, Any]) -> dict[str, str]:
-        printed = "".join("".join(output.get("text", "")) for output in cell.get("outputs", []))
+        streams = [output for output in cell.get("outputs", []) if output.get("name") == "stdout"]
+        printed = "".join("".join(stream["text"]) for stream in streams)
         texts = {"id": str(cell.get("id")), "source": "".join(cell["source"]), "printed": printed}
         # JSON can hold half of a character, which no page could then be written with.
         return {name: text.encode(errors="replace").decode() for name, text in texts.items()}

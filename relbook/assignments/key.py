@@ -1,6 +1,6 @@
 """The right answers to one student's questions, and the wrong ones that we can explain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 Answer = float | str
@@ -23,17 +23,19 @@ class Question:
     answer: Answer
     tolerance: float
     points: int
-    slips: dict[str, Answer]
+    slips: Mapping[str, Answer]
     choices: list[str] = field(default_factory=list)
 
     def accepts(self, given: Answer | None) -> bool:
         return given is not None and _near(given, self.answer, self.tolerance)
 
-    def likely_slip(self, given: Answer) -> str:
+    def likely_slip(self, given: Answer, ruled_out: Collection[str] = ()) -> str:
         """What to say of a wrong answer."""
         share = self.tolerance / abs(self.answer) if isinstance(self.answer, float) else 0
-        # Two slips may lead to one answer, most often to one decision. The commoner comes first.
         for advice, wrong in self.slips.items():
+            # Many slips lead to one wrong decision, so it alone is weak evidence of any.
+            if not self.tolerance and advice in ruled_out:
+                continue
             if _near(given, wrong, share * abs(wrong) if isinstance(wrong, float) else 0):
                 return advice
         if self.tolerance and isinstance(given, float):
@@ -77,6 +79,12 @@ class Key:
         kind = str if choices else float
         known = {advice: kind(wrong) for advice, wrong in slips.items() if wrong != answer}
         self.questions.append(Question(kind(answer), 0, 2, known, list(choices)))
+
+
+def slips_ruled_out(questions: list[Question], answers: list[Answer | None]) -> set[str]:
+    """The slips that would have spoilt an answer which is right."""
+    right = [q for q, given in zip(questions, answers, strict=True) if q.accepts(given)]
+    return {advice for q in right for advice, wrong in q.slips.items() if not q.accepts(wrong)}
 
 
 def _near(given: Answer, wanted: Answer, tolerance: float) -> bool:

@@ -29,7 +29,7 @@ def mark(path: Path, handed_in: Path) -> None:
     book = Gradebook.open(folder.path / "marks.csv", [f"q{n + 1}" for n in range(n_questions)])
     written, ours = dict[str, str](), dict[str, Row]()
     for student, key in keys.items():
-        marks, last = _marks(key, works.get(student)), earlier["marks"].get(student, {})
+        marks, last = _marks(key, works.get(student)), earlier["marks"].get(student)
         row, ours[student] = book.enter(student, book.row_of(student, set(keys)), marks, last)
         written[f"feedback/{student}.html"] = pages.feedback(key, works.get(student), row)
         if kept := [name for name in (*marks, "total") if name not in ours[student]]:
@@ -46,6 +46,8 @@ def mark(path: Path, handed_in: Path) -> None:
     problems += _write_unless_edited(folder.path, written, earlier["pages"])
     write_json(record, earlier | state)
     print(*problems, f"{len(works)} of {len(keys)} students are marked in {book.file}.", sep="\n")
+    if n_earlier := len(works) - len(found.work):
+        print(f"For {n_earlier} of them, that is work read by an earlier marking.")
     print(
         f"Read {folder.path / 'written-answers.html'}, enter its marks under q{n_questions}, and "
         f"mark again to bring the totals and {folder.path / 'feedback'} up to date."

@@ -2,13 +2,14 @@
 
 import re
 from html import escape
+from urllib.parse import quote
 
 from markdown_it import MarkdownIt
 
 from .folder import StudentKey
 from .gradebook import Row
 from .handed_in import Work
-from .key import Answer, Question
+from .key import Answer, Question, slips_ruled_out
 from .variant import Variant, role
 
 _STYLE = """
@@ -34,7 +35,7 @@ def solution(student: str, variant: Variant) -> str:
             if printed := variant.printed[cell.id]:
                 body.append(f'<pre class="printed">{escape(printed)}</pre>')
     story = _markdown(variant.case.cells[0].source.partition("\n")[2])
-    answers = ", ".join(_shown(question.answer) for question in variant.questions)
+    answers = "; ".join(_shown(question.answer) for question in variant.questions)
     top = f"<p>Worked for the data of <b>{escape(student)}</b>. The answers: {answers}.</p>"
     return _page(variant.title, [top, story, *body])
 
@@ -46,9 +47,10 @@ def feedback(key: StudentKey, work: Work | None, row: Row) -> str:
     if work is None:
         absent = "<p>No notebook of yours could be marked. Please speak to your teacher.</p>"
         return _page(key.title, [*body, absent])
+    ruled_out = slips_ruled_out(key.questions, work.answers)
     for number, (question, given) in enumerate(zip(key.questions, work.answers, strict=True), 1):
         body.append(_heading(f"Question {number}", row.get(f"q{number}"), question.points))
-        body.append(_judgement(question, given))
+        body.append(_judgement(question, given, ruled_out))
     written = len(key.questions) + 1
     body.append(_heading(f"Question {written}", row.get(f"q{written}"), len(key.rubric)))
     body.append(_quoted(work.note or "(No note was found.)"))
@@ -69,22 +71,22 @@ def written_answers(
     body.append(f"<p>Give a point for each, and enter the sum under {column} in marks.csv.</p>")
     body.append(_list(first.rubric))
     for student, work in sorted(works.items()):
-        right = ", ".join(_shown(question.answer) for question in keys[student].questions)
-        given = ", ".join(map(_shown, work.answers))
-        link = f'<a href="teacher/solutions/{escape(student)}.html">worked solution</a>'
+        right = "; ".join(_shown(question.answer) for question in keys[student].questions)
+        given = "; ".join(map(_shown, work.answers))
+        link = f'<a href="teacher/solutions/{quote(student)}.html">worked solution</a>'
         body.append(f"<h2>{escape(student)}</h2><p>Their answers: {given}</p>")
         body.append(f"<p>Right answers: {right} ({link})</p>")
         body.append(_quoted(work.note or "(No note was found.)"))
     return _page(first.title, body)
 
 
-def _judgement(question: Question, given: Answer | None) -> str:
+def _judgement(question: Question, given: Answer | None, ruled_out: set[str]) -> str:
     right = f"For your data the answer is {_shown(question.answer)}."
     if given is None:
         return f"<p>No answer was saved. Run every cell, and then save. {right}</p>"
     if question.accepts(given):
         return f"<p>You gave {_shown(given)}, which is right.</p>"
-    slip = question.likely_slip(given)
+    slip = question.likely_slip(given, ruled_out)
     cause = f"<b>Likely slip:</b> {escape(slip)}" if slip else "It matches none of the usual slips."
     return f"<p>You gave {_shown(given)}. {right}</p><p>{cause}</p>"
 
@@ -95,7 +97,7 @@ def _heading(name: str, mark: str | None, most: int) -> str:
 
 def _shown(answer: Answer | None) -> str:
     if isinstance(answer, float):
-        return f"{answer:.0f}" if 1e3 <= abs(answer) < 1e12 else f"{answer:.4g}"
+        return f"{answer:,.0f}" if 1e3 <= abs(answer) < 1e12 else f"{answer:.4g}"
     return escape(answer or "none")
 
 

@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from relbook.reading import ReadError, read_sheet
 from relbook.sources import CommandError
 
 # An id names a folder on any system, and a spreadsheet must not take it for a formula.
-_ID = re.compile(r"\w([\w.@+'\- ]{0,58}\w)?")
+_ID = re.compile(r"#?\w([\w.,@+'\- ]{0,58}\w)?")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
 _MOST_PROBLEMS = 20
 
 
@@ -32,10 +33,10 @@ def read_roster(file: Path, column: str) -> list[str]:
             problems.append(f"Row {row} has no id.")
         elif first != row:
             problems.append(f"Row {row} repeats the id {student!r} of row {first}.")
-        elif not _ID.fullmatch(student) or PureWindowsPath(student).is_reserved():
+        elif not _ID.fullmatch(student) or _WINDOWS_DEVICE.fullmatch(student):
             problems.append(
                 f"Row {row} has the id {student!r}, which cannot name a folder. Use up to 60 "
-                "letters and digits, with . @ + ' - or spaces only between them."
+                "letters and digits, with . , @ + ' - or spaces only between them."
             )
     if problems:
         more = len(problems) - _MOST_PROBLEMS

@@ -43,7 +43,7 @@ def remembered(step: Callable[_Arguments, _Made]) -> Callable[_Arguments, _Made]
             made.question, made.records = _QUESTIONS[part], given
             made.settings = given.settings | settings
         elif isinstance(made, Records):
-            made.settings = (given._source.settings if given._source else {}) | settings
+            made.settings = given._source.settings | settings
         return made
 
     return remembering

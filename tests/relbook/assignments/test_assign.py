@@ -68,6 +68,7 @@ def test_a_workbook_with_another_name_for_the_ids(unset, tmp_path, capsys):
     ("text", "ids"),
     [
         ("id\n007\n7\n1.10\nNA\n", ["007", "1.10", "7", "NA"]),
+        ("id,Last Name\n#0041,Lee\n#0042,Kim\n", ["#0041", "#0042"]),
         ("id\n1\n2\n3\n6\n", ["1", "2", "3", "6"]),
         ("Name;ID\nZoë;z@uni.example\nO'Neil;o'neil\n", ["o'neil", "z@uni.example"]),
         ('Student,ID,Quiz\n,,Manual\n    Points Possible,,10\n"Lee, A",41,\n', ["41"]),

@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+from relbook.assignments.key import slips_ruled_out
 from relbook.assignments.variant import CASES, draw, role
 from relbook.command import _PARTS
 
@@ -159,6 +160,14 @@ def test_the_usual_mistake_loses_the_mark_and_is_named(part):
             advice, wrong = next(iter(question.slips.items()))
             assert not question.accepts(wrong)
             assert question.likely_slip(wrong) == advice
+
+
+def test_a_wrong_decision_is_not_blamed_on_a_slip_that_right_numbers_rule_out():
+    variant = next(v for v in variants("ageing") if "price" in v.questions[-1].slips.values())
+    *numbers, decision = variant.questions
+    ruled_out = slips_ruled_out(numbers, [question.answer for question in numbers])
+    assert decision.likely_slip("price")
+    assert not decision.likely_slip("price", ruled_out)
 
 
 @pytest.mark.parametrize("part", _PARTS)

@@ -181,6 +181,16 @@ def test_the_teachers_marks_outlast_every_later_marking(course):
     assert course.totals()["ada"] == "8.5"
 
 
+def test_a_row_typed_by_hand_is_filled_in_and_an_emptied_total_stays_empty(course):
+    course.hand_in("ada")
+    course.marks_file.write_text("id,q1,q2,q3,q4,q5,q6,total\nada,0,,,,,4,\n")
+    course.mark()
+    edit(course, "ada,0,1,1,1,2,4,9", "ada,0,1,1,1,2,4,")
+    for _ in range(2):
+        course.mark()
+        assert course.totals()["ada"] == ""
+
+
 def test_marks_saved_by_a_spreadsheet_in_europe(course):
     course.hand_in("00123")
     course.mark()
