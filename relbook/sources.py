@@ -1,7 +1,10 @@
 """Internal. A copy of the book on disk."""
 
+import os
 import shutil
+from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import nbformat
 import yaml
@@ -14,7 +17,7 @@ class CommandError(Exception):
 
 
 def find_book(folder: Path | None) -> Path:
-    book = book_around(Path.cwd()) if folder is None else folder.expanduser().resolve()
+    book = book_around(Path.cwd()) if folder is None else Path(os.path.expanduser(folder)).resolve()
     if book is None or not is_book(book):
         raise CommandError(
             f"{book or Path.cwd()} is not a copy of the book. Make one: relbook new DIR"
@@ -22,14 +25,33 @@ def find_book(folder: Path | None) -> Path:
     return book
 
 
-def parts(book: Path) -> list[list[Path]]:
-    """The pages of each part of the contents, as paths from the book's folder."""
+def captioned_parts(book: Path) -> list[tuple[str, list[Path]]]:
+    """Each part's caption and pages. In contents with no parts, each folder counts as one."""
     try:
         contents = yaml.safe_load((book / "_toc.yml").read_text(encoding="utf-8"))
-        names = [[page["file"] for page in part["chapters"]] for part in contents["parts"]]
-    except (yaml.YAMLError, KeyError, TypeError) as error:
-        raise CommandError(f"_toc.yml must list parts, each with chapters: {error}") from None
-    return [[_source_of(book, name) for name in part] for part in names]
+        if "parts" not in contents:
+            pages = _pages(book, contents["chapters"])
+            return [("", list(run)) for _, run in groupby(pages, lambda page: page.parent)]
+        return [
+            (str(part.get("caption") or ""), _pages(book, part["chapters"]))
+            for part in contents["parts"]
+        ]
+    except (yaml.YAMLError, AttributeError, KeyError, TypeError) as error:
+        raise CommandError(
+            f"_toc.yml must list chapters, or parts that each have chapters: {error}"
+        ) from None
+
+
+def _pages(book: Path, entries: list[dict[str, Any]]) -> list[Path]:
+    pages = []
+    for entry in entries:
+        pages += [_source_of(book, entry["file"]), *_pages(book, entry.get("sections", []))]
+    return pages
+
+
+def parts(book: Path) -> list[list[Path]]:
+    """The pages of each part of the contents, as paths from the book's folder."""
+    return [pages for _, pages in captioned_parts(book)]
 
 
 def notebooks(book: Path) -> list[Path]:

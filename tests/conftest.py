@@ -54,11 +54,6 @@ def cut_down():
         parts = [{"chapters": [{"file": page.with_suffix("").as_posix()}]}]
         contents = {"format": "jb-book", "root": "index", "parts": parts}
         (book / "_toc.yml").write_text(yaml.safe_dump(contents))
-        (book / "index.md").write_text("# Front\n")
-        config = yaml.safe_load((book / "_config.yml").read_text("utf-8"))
-        # Its links to the other lessons now lead nowhere.
-        config["sphinx"]["config"]["suppress_warnings"] = ["myst.xref_missing"]
-        (book / "_config.yml").write_text(yaml.safe_dump(config))
         return page
 
     return cut

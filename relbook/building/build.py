@@ -40,6 +40,9 @@ def build(book: Path, *, run: bool = True, force: bool = False) -> Path:
         shutil.rmtree(staged, ignore_errors=True)
         copy_sources(book, staged)
         switch_off_execution(staged / "_config.yml")
+        for file in staged.glob("chapters/*/*.ipynb"):
+            if file.relative_to(staged) not in pages:  # Or the ledger would list its checks.
+                nbformat.write(nbformat.v4.new_notebook(), file)
     for page in pages:
         if (book / page).exists() and not (run and page.suffix == ".ipynb"):
             _update(staged / page, (book / page).read_bytes())

@@ -9,12 +9,12 @@ from urllib.parse import urljoin
 import yaml
 from bs4 import BeautifulSoup, Tag
 
-from lib._paths import bundled_book
-from relbook.sources import parts
+from relbook.sources import captioned_parts
 
 from .paper import for_paper, fragment, take_hints
 
 _BIBLIOGRAPHY = "chapters/appendix/bibliography.html"
+_STUDIES = {"engines": "Part I", "ageing": "Part II", "leaks": "Part III", "tubes": "Part IV"}
 _WITHOUT_A_STUDY = "basics", "records"
 
 
@@ -31,29 +31,28 @@ class Part:
 def printed_parts(book: Path) -> list[Part]:
     settings = yaml.safe_load((book / "_config.yml").read_text(encoding="utf-8"))
     # A teacher may rename or renumber a part, but it still rebuilds the same study.
-    shipped = {
-        pages[0].parent: _label(caption)
-        for caption, pages in _captioned(bundled_book())
-        if (book / pages[0].parent).is_dir()
-    }
+    shipped = {name: _STUDIES[name] for name in _STUDIES if (book / "chapters" / name).is_dir()}
     found: list[Part] = []
     folders: list[str] = []
-    for caption, pages in _captioned(book):
-        if (folder := pages[0].parent.name) in ("closing", "appendix"):
+    for caption, pages in captioned_parts(book):
+        lessons = [page for page in pages if page.parent.name not in ("closing", "appendix")]
+        if not lessons:
             continue
-        folders.append(folder)
+        folders.append(folder := lessons[0].parent.name)
         name = folder if folders.count(folder) == 1 else f"{folder}-{folders.count(folder)}"
         own = "" if _label(caption) in shipped.values() else _label(caption)
-        title, study = caption or folder.capitalize(), shipped.get(pages[0].parent, own)
+        title, study = caption or folder.capitalize(), shipped.get(folder, own)
         study = "" if folder in _WITHOUT_A_STUDY else study
         found.append(Part(name, title, str(settings.get("title") or ""), pages, study))
     return found
 
 
-def _captioned(book: Path) -> list[tuple[str, list[Path]]]:
-    pages = parts(book)
-    entries = yaml.safe_load((book / "_toc.yml").read_text(encoding="utf-8"))["parts"]
-    return [(str(e.get("caption") or ""), p) for e, p in zip(entries, pages, strict=True) if p]
+def remove_cut_parts(folder: Path, kept: list[Part]) -> None:
+    """Delete the handouts of parts that have left the contents, and no file of the user's."""
+    ours = rf"(({'|'.join([*_STUDIES, *_WITHOUT_A_STUDY])})(-\d)?)(-solutions)?"
+    for pdf in folder.glob("*.pdf"):
+        if (name := re.fullmatch(ours, pdf.stem)) and all(part.name != name[1] for part in kept):
+            pdf.unlink()
 
 
 def _label(caption: str) -> str:

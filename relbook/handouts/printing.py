@@ -12,7 +12,7 @@ from relbook.building.build import ensure_built
 from relbook.solutions import is_solution
 from relbook.sources import CommandError, notebooks, read_notebook
 
-from .booklet import Part, booklet, printed_parts
+from .booklet import Part, booklet, printed_parts, remove_cut_parts
 from .chromium import find_chromium
 
 __all__ = ["find_chromium", "handouts", "print_part"]
@@ -33,10 +33,11 @@ def handouts(book: Path, *, solutions: bool, paper: str = "a4") -> None:
             "a full copy: relbook new DIR"
         )
     chromium, site, folder = find_chromium(), ensure_built(book), book / "_build/handouts"
+    remove_cut_parts(folder, parts := printed_parts(book))
     try:
         with sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium)
-            for part in printed_parts(book):
+            for part in parts:
                 pdf = print_part(browser, site, part, solutions=solutions, paper=paper)
                 folder.mkdir(exist_ok=True)
                 target = folder / f"{part.name}{'-solutions' if solutions else ''}.pdf"

@@ -22,7 +22,7 @@ from sphinx.config import Config
 from relbook.live import pages
 from relbook.solutions import SOLUTION_LABELS, is_solution
 
-from . import _finding, _glossary, _plain_markdown, _rebuilding, _routes
+from . import _finding, _glossary, _left_out, _plain_markdown, _rebuilding, _routes
 from ._front_page import insert_pictures
 from ._launch import binder_options, launch_line, run_button
 from ._wheel import WHEEL, write_wheel
@@ -139,6 +139,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("config-inited", accept_any_git_host)
     app.connect("source-read", prepare_source)
     app.connect("source-read", insert_pictures)
+    app.connect("doctree-read", _left_out.unlink)
     app.connect("doctree-read", keep_unnumbered_anchor)
     app.connect("doctree-read", _glossary.mark_terms)
     app.connect("doctree-read", _rebuilding.note_outline, priority=900)

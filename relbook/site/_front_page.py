@@ -9,6 +9,8 @@ from pathlib import Path
 from sphinx.application import Sphinx
 from sphinx.errors import ExtensionError
 
+from ._left_out import left_out
+
 _PLACE = re.compile(r"^<!-- picture: (\w+) -->$", re.MULTILINE)
 
 
@@ -19,7 +21,8 @@ def insert_pictures(app: Sphinx, docname: str, source: list[str]) -> None:
 
 
 def _picture(app: Sphinx, part: str) -> str:
-    for file in sorted(Path(app.srcdir, "chapters", part).glob("*.ipynb")):
+    files = (Path(app.env.doc2path(page)) for page in sorted(app.env.found_docs))
+    for file in (file for file in files if file.match(f"chapters/{part}/*.ipynb")):
         app.env.note_dependency(str(file))
         for cell in json.loads(file.read_text(encoding="utf-8"))["cells"]:
             if "front-page" in cell["metadata"].get("tags", []) and cell.get("outputs"):
@@ -32,4 +35,6 @@ def _picture(app: Sphinx, part: str) -> str:
                     f'<figure class="front"><img src="_images/{target.name}" alt="{alt}" '
                     f'width="460"><figcaption>{words}</figcaption></figure>'
                 )
+    if any(page.startswith(f"chapters/{part}/") for page in left_out(app)):
+        return ""
     raise ExtensionError(f"index.md asks for a picture of {part}, but none is tagged front-page.")

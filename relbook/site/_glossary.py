@@ -64,7 +64,12 @@ def mark_terms(app: Sphinx, doctree: nodes.document) -> None:
     page, known = app.env.docname, terms(Path(app.srcdir))
     if page == PAGE:
         _anchor_entries(doctree, known)
-    elif known and page.startswith("chapters/") and "/appendix/" not in page:
+    elif (
+        PAGE in app.env.found_docs
+        and known
+        and page.startswith("chapters/")
+        and "/appendix/" not in page
+    ):
         app.env.note_dependency(str(Path(app.srcdir, f"{PAGE}.ipynb")))
         entries = app.builder.get_relative_uri(page, PAGE)
         for term in known:
