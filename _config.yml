@@ -15,7 +15,7 @@ execute:
 parse:
   myst_enable_extensions: [dollarmath]
 
-# Set the URL to turn on each page's buttons for Binder and JupyterHub.
+# Set the URL to turn on each page's link to Binder. A JupyterHub needs it too.
 repository:
   url: ""
   branch: main
@@ -28,7 +28,7 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon, relbook.site]
   recursive_update: true
   config:
-    # Your class's JupyterHub. Left empty, the button asks each reader for theirs.
+    # Your class's JupyterHub. `relbook new --hub` sets it, and has the notebooks ask for its kernel.
     hub_url: ""
     # Where "Run this page" finds a kernel on a published site. Leave it empty for none.
     binder_url: https://mybinder.org

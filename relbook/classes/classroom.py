@@ -28,27 +28,29 @@ scripts.relbook = "relbook.command:main"
 [tool.hatch.build.targets.wheel]
 packages = ["lib", "relbook"]
 """
-_OWN_COMPUTER = """To use your own computer, you need Python 3.11 or later. In this copy's folder:
-
-```bash
-python3 -m venv .venv
-source .venv/bin/activate
-pip install -r requirements.txt
-relbook serve --live
-```
-
-If you prefer JupyterLab, use `relbook lab`, and choose *Run All Cells* from its *Run* menu."""
+# What the front page's directions become in a copy, which has no Makefile and no book to copy.
+_IN_A_COPY = {
+    r"In a copy of the book's repository, `make live`.*Without `make`,": "In this copy's folder,",
+    r"pip install \.": "pip install -r requirements.txt",
+    r"`make lab` or | `relbook new .*|<!-- set-up -->\n\n": "",
+}
 _HUB = """
 
 Your class also has a JupyterHub, where nothing needs installing. The link *JupyterHub* at the top \
 of a page opens that notebook there. It keeps your work, and brings your teacher's new files. Save \
 and close your notebooks first, so that corrections can be merged into them. If one that your \
 teacher announced is missing, rename your notebook and click again for a fresh copy."""
+_PUSH = """cd {0}
+git init --initial-branch {2}
+git add --all
+git commit --message "Start the course"
+git remote add origin {1}
+git push --set-upstream origin {2}"""
 
 
 def add_repository_files(copy: Path) -> None:
     """The library goes with the copy. The full package would bring the solutions back."""
-    left_out = shutil.ignore_patterns("_book", "__pycache__")
+    left_out = shutil.ignore_patterns("_book", "__pycache__", "assignments")
     for package in PACKAGES:
         target = copy / "library" / package.name
         shutil.copytree(package, target, ignore=left_out, copy_function=shutil.copyfile)
@@ -70,28 +72,25 @@ def add_repository_files(copy: Path) -> None:
 
 
 def rewrite_front_page(page: Path, *, student: bool, hub: str) -> None:
-    """A copy has no Makefile, and a student's has no solutions."""
     text = page.read_text(encoding="utf-8")
-    set_up = _OWN_COMPUTER + _HUB if hub else _OWN_COMPUTER
-    text = re.sub(r"<!-- set-up -->.*<!-- end of set-up -->", set_up, text, flags=re.DOTALL)
+    for pattern, words in _IN_A_COPY.items():
+        text = re.sub(pattern, words, text)
+    text = text.replace("\n\n<!-- end of set-up -->", _HUB if hub else "")
     if student:
         text = text.replace(", and so are the solutions to the exercises", "")
     page.write_text(text, encoding="utf-8")
 
 
-def next_steps(folder: str, repository: str, hub: str, branch: str) -> str:
+def next_steps(folder: Path, repository: str, hub: str, branch: str) -> str:
+    # A command would take a leading - for an option, and a leading ~ for a home folder.
+    path = str(folder.absolute() if str(folder).startswith(("-", "~")) else folder)
     if not repository:
-        return f"The book is in {folder}. Next: relbook lab {folder}, or relbook build {folder}"
-    address, branch = shlex.quote(repository), shlex.quote(branch)
+        commands = _for_both_shells("relbook lab {0}\nrelbook build {0}", path)
+        return f"The book is in {folder}. Next, open it or build its site.\n{commands}"
     steps = f"""The book is in {folder}. Next:
 
 1. Push it to the empty repository.
-    cd {folder}
-    git init --initial-branch {branch}
-    git add --all
-    git commit --message "Start the course"
-    git remote add origin {address}
-    git push --set-upstream origin {branch}
+{_for_both_shells(_PUSH, path, repository, branch)}
 
 2. Build the site, and put the folder _build/html on any web server.
     relbook build"""
@@ -109,3 +108,21 @@ def next_steps(folder: str, repository: str, hub: str, branch: str) -> str:
         '/opt/relbook/bin/python -Im relbook.classes.merge %O %A %B ||
          git merge-file --ours %A %O %B'"""
     return steps + on_hub if hub else steps
+
+
+def _for_both_shells(commands: str, *words: str) -> str:
+    """The commands for a Unix shell, and then those that PowerShell needs in another form."""
+    unix = commands.format(*map(shlex.quote, words)).splitlines()
+    # PowerShell's cd would take [ and ] for wildcards, even in quotes.
+    literal = commands.replace("cd ", "cd -LiteralPath ")
+    windows = literal.format(*map(_quote_for_powershell, words)).splitlines()
+    other = [f"   On Windows, in PowerShell, write: {line}" for line in windows if line not in unix]
+    same = ["   On Windows, in PowerShell, they are the same."]
+    return "\n".join([*(f"    {line}" for line in unix), *(other or same)])
+
+
+def _quote_for_powershell(word: str) -> str:
+    """Within single quotes only an apostrophe, straight or curly, is special. It is doubled."""
+    if re.fullmatch(r"[A-Za-z/][\w./:-]*", word):
+        return word
+    return "'" + re.sub("['‘’‚‛]", r"\g<0>\g<0>", word) + "'"

@@ -1,8 +1,8 @@
 """``relbook new``."""
 
 import json
+import os
 import re
-import shlex
 import shutil
 from itertools import count, groupby
 from pathlib import Path
@@ -13,7 +13,7 @@ import nbformat
 
 from lib._paths import bundled_book, is_book
 from relbook.solutions import is_solution, is_starter
-from relbook.sources import CommandError, copy_sources, notebooks, read_notebook
+from relbook.sources import CommandError, copy_sources, read_notebook
 
 from . import classroom
 
@@ -24,7 +24,7 @@ _UNFINISHED = ".relbook-unfinished"
 def new(
     folder: Path, *, student: bool, repository: str = "", hub: str = "", branch: str = "main"
 ) -> None:
-    folder = folder.expanduser()
+    folder = Path(os.path.expanduser(folder))  # Path's own fails on a name such as ~draft.
     if folder.exists() and not _is_empty_folder(folder):
         raise CommandError(f"{folder} exists and is not an empty folder. Nothing was changed.")
     if not is_book(bundled_book()):
@@ -34,18 +34,19 @@ def new(
     with TemporaryDirectory() as scratch:
         copy = Path(scratch, "book")
         copy_sources(bundled_book(), copy)
-        for page in notebooks(copy) if student or hub else []:
-            notebook = read_notebook(copy / page)
+        # A notebook that the contents leave out is in the copy all the same.
+        for page in copy.glob("chapters/**/*.ipynb") if student or hub else []:
+            notebook = read_notebook(page)
             if hub:
                 notebook.metadata.kernelspec.update(classroom.KERNEL)
-            nbformat.write(_without_solutions(notebook) if student else notebook, copy / page)
+            nbformat.write(_without_solutions(notebook) if student else notebook, page)
         _set(copy / "_config.yml", url=repository, hub_url=hub, branch=branch)
         classroom.rewrite_front_page(copy / "index.md", student=student, hub=hub)
         classroom.add_repository_files(copy)
         if hub:
             (copy / ".gitattributes").write_bytes(b"*.ipynb merge=relbook\n")
         _deliver(copy, folder)
-    print(classroom.next_steps(shlex.quote(str(folder)), repository, hub, branch))
+    print(classroom.next_steps(folder, repository, hub, branch))
 
 
 def _is_empty_folder(folder: Path) -> bool:

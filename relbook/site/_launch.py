@@ -21,17 +21,14 @@ def launch_line(page: str, button: str, repository: str, branch: str, hub: str, 
     ]
     if options := binder_options(repository, branch, binder):
         links.append(f'<a href="{escape(options["labUrl"] + notebook)}">Binder</a>')
-    if repository := repository.rstrip("/"):
+    if hub and (repository := repository.rstrip("/")):
         # Some hosts need the ".git", but the student's folder is better without it.
         folder = repository.rpartition("/")[2].removesuffix(".git")
         query = {"repo": repository, "branch": branch, "urlpath": f"lab/tree/{folder}/{notebook}"}
         if repository.endswith(".git"):
             query["targetpath"] = folder
         pull = escape(f"/hub/user-redirect/git-pull?{urlencode(query)}")
-        if hub:
-            links.append(f'<a href="{escape(_hub_root(hub))}{pull}">JupyterHub</a>')
-        else:
-            links.append(f'<button type="button" data-hub-path="{pull}">JupyterHub</button>')
+        links.append(f'<a href="{escape(_hub_root(hub))}{pull}">JupyterHub</a>')
     note = '<span class="launch-note" role="status"></span>'
     return f'<p class="launch">{button} {" · ".join(links)}{note}</p>'
 

@@ -25,7 +25,7 @@ def write_wheel(wheel: Path, book: Path, pages: list[Path]) -> None:
         f"{package.name}/{name}": (package / name).read_bytes()
         for package in PACKAGES
         for name in sorted(contents(package))
-        if "/." not in f"/{name}"
+        if "/." not in f"/{name}" and not name.startswith("assignments/")  # It holds solutions.
     }
     for name in _published_data(book / "data"):
         files[f"lib/_book/data/{name}"] = (book / "data" / name).read_bytes()

@@ -3,6 +3,7 @@
 import html
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -14,10 +15,11 @@ import pytest
 import yaml
 
 from lib._paths import bundled_book
-from relbook.classes import new
+from relbook.classes import classroom, new
 from relbook.command import main
 from relbook.site._launch import launch_line
 from relbook.solutions import is_solution, is_starter
+from relbook.sources import find_book
 
 REPOSITORY = "https://git.example.org/stats/course.git"
 
@@ -118,7 +120,65 @@ def test_no_cell_of_the_student_copy_needs_a_name_from_a_solution(course):
 def test_the_front_page_promises_only_what_the_copy_has(course):
     front = (course / "index.md").read_text(encoding="utf-8")
     assert not re.search(r"solution|`make|pip install \.|relbook new", front)
-    assert "pip install -r requirements.txt" in front and "JupyterHub" in front
+    assert "JupyterHub* at the top" in front and "set-up -->" not in front
+    shells = dict(re.findall(r"```(bash|powershell)\n(.*?)```", front, re.DOTALL))
+    assert shells["bash"].startswith("python3 ") and shells["powershell"].startswith("py ")
+    assert all("\npip install -r requirements.txt\n" in commands for commands in shells.values())
+
+
+def test_the_copys_library_holds_no_assignments_and_says_so(course):
+    library = course / "library"
+    assert (library / "relbook/answers.py").exists()
+    assert not (library / "relbook/assignments").exists()
+    run = "import sys; from relbook.command import main; sys.exit(main())"
+    command = [sys.executable, "-Bc", run, "assign", "roster.csv", "set", "--part", "basics"]
+    done = subprocess.run(command, cwd=library, capture_output=True, text=True)
+    assert done.returncode == 1 and "holds no assignments" in done.stderr
+
+
+def test_a_lesson_outside_the_contents_loses_its_solutions_too(
+    copy_book, cut_down, tmp_path, monkeypatch
+):
+    cut_down(book := copy_book(tmp_path / "book"))
+    monkeypatch.setattr(new, "bundled_book", lambda: book)
+    assert main(["new", str(tmp_path / "class"), "--student"]) == 0
+    assert '"solution"' not in (tmp_path / "class/chapters/basics/02-survivors.ipynb").read_text()
+
+
+FOLDERS = ["plain", "my class", "Ada's", "Ada’s", "$HOME", "a`b", "[1]", "007", "~draft", "-x"]
+
+
+@pytest.mark.parametrize("shell", ["sh", "pwsh"])
+def test_the_printed_commands_reach_the_folder(shell, tmp_path, monkeypatch):
+    if not shutil.which(shell):
+        pytest.skip(f"This needs {shell}.")
+    monkeypatch.chdir(tmp_path)
+    script = []
+    for name in FOLDERS:
+        Path(name).mkdir()
+        steps = classroom.next_steps(Path(name), REPOSITORY, "", "main")
+        unix, windows = re.findall(r"(?:    |write: )(cd .*)", steps)
+        script += [unix, "pwd"] if shell == "sh" else [windows, "(pwd).Path"]
+        script.append("cd ..")
+    reached = subprocess.check_output([shell, "-c", "\n".join(script)], encoding="utf-8")
+    assert reached.splitlines() == [str(tmp_path / name) for name in FOLDERS]
+
+
+def test_each_shell_gets_its_own_quotes():
+    steps = classroom.next_steps(Path(r"C:\Ada's $1"), "", "", "main")
+    assert r"""    relbook build 'C:\Ada'"'"'s $1'""" in steps
+    assert r"PowerShell, write: relbook build 'C:\Ada''s $1'" in steps
+
+
+def test_a_name_that_starts_with_a_tilde_is_a_folder(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["new", "~draft"]) == 0
+    assert f"relbook lab '{tmp_path}/~draft'" in capsys.readouterr().out
+    assert find_book(Path("~draft")) == tmp_path / "~draft"
+
+
+def test_without_a_hub_a_page_offers_none():
+    assert "JupyterHub" not in launch_line("chapters/a/b", "", REPOSITORY, "main", "", "")
 
 
 def test_the_copy_is_ready_for_git_and_binder(course):
