@@ -61,10 +61,11 @@ def repository(tmp_path):
 
 
 @pytest.fixture
-def hub_shell():
-    """The environment of the hub's administrator."""
+def hub_shell(tmp_path):
+    """The environment of the hub's administrator, with a stand-in for /etc/gitconfig."""
     folders = HUB_PYTHON / "bin", HUB_PYTHON / "proxy/node_modules/.bin", os.environ["PATH"]
-    return os.environ | {"PATH": os.pathsep.join(map(str, folders))}
+    path, settings = os.pathsep.join(map(str, folders)), str(tmp_path / "gitconfig")
+    return os.environ | {"PATH": path, "GIT_CONFIG_SYSTEM": settings}
 
 
 def free_port():
@@ -86,7 +87,12 @@ def hub(tmp_path, hub_shell):
         "ConfigurableHTTPProxy": {"api_url": f"http://127.0.0.1:{free_port()}"},
         "Authenticator": {"allowed_users": ["ada"]},
         "SimpleLocalProcessSpawner": {"home_dir_template": str(tmp_path / "home/{username}")},
-        "Spawner": {"ip": "127.0.0.1", "args": ["--allow-root"], "http_timeout": 120},
+        "Spawner": {
+            "ip": "127.0.0.1",
+            "args": ["--allow-root"],
+            "http_timeout": 120,
+            "environment": {"GIT_CONFIG_SYSTEM": hub_shell["GIT_CONFIG_SYSTEM"]},
+        },
     }
     (config := tmp_path / "hub.json").write_text(json.dumps(settings))
     # Draw every cell, not only those in view, and ask no other host for news.

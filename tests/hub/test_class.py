@@ -16,6 +16,7 @@ from relbook.command.servers import site_server
 pytestmark = pytest.mark.hub
 expect.set_options(timeout=120_000)
 LESSON = "chapters/engines/01-counting-shutdowns"
+RUN_TWICE = "pooled_rate = year.shutdowns.sum()"
 TEACHER = {
     f"GIT_{role}_{what}": value
     for role in ("AUTHOR", "COMMITTER")
@@ -23,14 +24,29 @@ TEACHER = {
 }
 
 
-def run_all(page, name):
+def wait_until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+
+
+def choose(page, menu, command):
+    page.get_by_role("menuitem", name=menu, exact=True).click()
+    page.locator(f'.lm-Menu-item[data-command="{command}"]').click()
+
+
+def wait_for_notebook(page, name):
     expect(page.locator("#jp-main-statusbar")).to_contain_text(name)
     # JupyterLab drops a run that is asked for while it still restores its other tabs.
     page.wait_for_timeout(10_000)
     expect(page.get_by_text("Reliability, Reproduced | Idle")).to_be_visible()
+
+
+def run_all(page, name):
+    wait_for_notebook(page, name)
     prompts = page.locator(".jp-NotebookPanel:visible .jp-InputPrompt", has_text="*")
-    page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.locator('.lm-Menu-item[data-command="runmenu:run-all"]').click()
+    choose(page, "Run", "runmenu:run-all")
     expect(prompts.first).to_be_attached()
     expect(prompts).to_have_count(0)
     expect(page.locator('[data-mime-type="application/vnd.jupyter.stderr"]')).to_have_count(0)
@@ -59,7 +75,7 @@ def test_a_class_from_one_command(tmp_path, repository, hub, hub_shell, chromium
         subprocess.run(["sh", "-ec", commands], cwd=folder, env=hub_shell | TEACHER, check=True)
 
     hub_shell["PIP_QUIET"] = "2"
-    shell(push, tmp_path)
+    shell(f"exec >/dev/null\n{push}", tmp_path)
     shell(f'{publish}\ntest -z "$(git status --porcelain)"', course)
     shell(f"git clone --branch spring {repository} clone; cd clone\n{add_kernel}", tmp_path)
     assert not list((tmp_path / "relbook").rglob("*second-look.ipynb"))
@@ -82,31 +98,60 @@ def test_a_class_from_one_command(tmp_path, repository, hub, hub_shell, chromium
         page.wait_for_url(f"**/course/{LESSON}.ipynb*")
         run_all(page, "01-counting-shutdowns")
 
+        # A second run of an early cell puts its count out of step with the teacher's copy.
+        page.locator(".jp-CodeCell .cm-content", has_text=RUN_TWICE).click()
+        page.keyboard.press("Control+Enter")
         page.locator(".jp-CodeCell .cm-content", has_text="answer = ...").first.click()
         page.keyboard.press("Control+a")
         page.keyboard.insert_text("print(len(datasets.load('engines/table2')) * 1001)")
         page.keyboard.press("Control+Enter")
-        expect(page.locator(".jp-OutputArea-output", has_text="137137")).to_be_visible()
+        answer = page.locator(".jp-NotebookPanel:visible .jp-OutputArea-output", has_text="137137")
+        expect(answer).to_be_visible()
         page.keyboard.press("Control+s")
-        mine, deadline = home / f"course/{LESSON}.ipynb", time.monotonic() + 60
-        while "137137" not in mine.read_text():
-            assert time.monotonic() < deadline
-            time.sleep(0.2)
-
+        mine = home / f"course/{LESSON}.ipynb"
+        wait_until(lambda: "137137" in mine.read_text())
         with capsys.disabled():
             report_use("One notebook run", hub_process)
-            for file in sorted(course.glob("chapters/engines/*.ipynb"))[1:]:
-                follow_link(f"chapters/engines/{file.stem}")
-                page.wait_for_url(f"**/{file.name}*")
-                run_all(page, file.name)
-            report_use("All of Part I run, and left open", hub_process)
+        choose(page, "File", "application:close-all")
+        expect(page.locator(".jp-NotebookPanel")).to_have_count(0)
 
         changed = nbformat.read(course / f"{LESSON}.ipynb", 4)
+        place = [RUN_TWICE in cell.source for cell in changed.cells].index(True)
+        count = nbformat.read(mine, 4).cells[place].execution_count
+        assert count > changed.cells[place].execution_count
+        changed.cells.insert(place, nbformat.v4.new_code_cell("added_later = True"))
         changed.cells[0].source += "\n\nHand this in by Friday."
         nbformat.write(changed, course / f"{LESSON}.ipynb")
-        shell("git commit --all --message 'Set a date'; git push", course)
+        shell("git commit --quiet --all --message 'Add a cell and a date'; git push", course)
         follow_link(LESSON)
         expect(page.locator("p", has_text="Hand this in by Friday.")).to_be_attached()
-        expect(page.locator(".jp-OutputArea-output", has_text="137137")).to_be_attached()
+        added = page.locator(".jp-NotebookPanel:visible .cm-content", has_text="added_later")
+        expect(added).to_be_attached()
+        expect(answer).to_be_attached()
         nbformat.validate(nbformat.read(mine, 4))
+
+        part = sorted(course.glob("chapters/engines/*.ipynb"))
+        for file in part[1:]:
+            follow_link(f"chapters/engines/{file.stem}")
+            page.wait_for_url(f"**/{file.name}*")
+            run_all(page, file.name)
+        with capsys.disabled():
+            report_use(f"All {len(part)} of Part I run, and left open", hub_process)
+
+        # The way that needs no merge: rename the notebook, and click again.
+        changed.cells[0].source += " Or by Monday."
+        nbformat.write(changed, course / f"{LESSON}.ipynb")
+        follow_link(LESSON)
+        wait_for_notebook(page, mine.name)
+        shell("git commit --quiet --all --message 'Move the date'; git push", course)
+        choose(page, "File", "docmanager:rename")
+        page.locator(".jp-Dialog input").fill("mine.ipynb")
+        page.keyboard.press("Enter")
+        wait_until(lambda: not mine.exists())
+        follow_link(LESSON)
+        expect(page.locator("p", has_text="Or by Monday.")).to_be_attached()
+        assert [cell.source for cell in nbformat.read(mine, 4).cells] == [
+            cell.source for cell in changed.cells
+        ]
+        assert "137137" in mine.with_name("mine.ipynb").read_text()
         site.shutdown()
