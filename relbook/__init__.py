@@ -7,6 +7,7 @@ site        The Sphinx extension: what a page has that its notebook has not.
 live        Running a page's cells in the browser, and the form on a "Your data" page.
 classes     Copies of the book, for a reader or a class.
 handouts    The book on paper.
+slides      A deck for each core lesson, made from its notebook.
 reading     A user's text file or workbook, as a table.
 your_data   From that table to an answer in words, for each of Parts I to IV.
 advice      An error's or a warning's cure, as data.

@@ -71,8 +71,12 @@ def _run(options: argparse.Namespace) -> None:
         serve(ensure_built(book), options.port)
     elif options.command == "lab":
         lab(book, options.port, browser=not options.no_browser)
+    elif options.command == "slides":
+        # Only this command and the next need a browser's driver.
+        from relbook.slides.writing import slides
+
+        slides(book)
     else:
-        # Only this command needs a browser's driver.
         from relbook.handouts.printing import handouts
 
         handouts(book, solutions=options.solutions, paper=options.paper)
@@ -126,6 +130,7 @@ def _parser() -> argparse.ArgumentParser:
     printing.add_argument(
         "--paper", type=str.lower, choices=["a4", "letter"], default="a4", help="default a4"
     )
+    command("slides", "write a deck for each core lesson in _build/slides")
     setting = command("assign", "give each student an assignment, with data of their own")
     setting.add_argument("roster", metavar="ROSTER", type=Path, help="a CSV file or a workbook")
     setting.add_argument("folder", metavar="DIR", type=Path, help="a folder for this assignment")
