@@ -116,8 +116,8 @@ def _for_both_shells(commands: str, *words: str) -> str:
     # PowerShell's cd would take [ and ] for wildcards, even in quotes.
     literal = commands.replace("cd ", "cd -LiteralPath ")
     windows = literal.format(*map(_quote_for_powershell, words)).splitlines()
-    other = [f"   On Windows, in PowerShell, write: {line}" for line in windows if line not in unix]
-    same = ["   On Windows, in PowerShell, they are the same."]
+    other = [f"   In PowerShell (Windows), instead: {line}" for line in windows if line not in unix]
+    same = ["   In PowerShell (Windows), they are the same."]
     return "\n".join([*(f"    {line}" for line in unix), *(other or same)])
 
 

@@ -157,7 +157,7 @@ def test_the_printed_commands_reach_the_folder(shell, tmp_path, monkeypatch):
     for name in FOLDERS:
         Path(name).mkdir()
         steps = classroom.next_steps(Path(name), REPOSITORY, "", "main")
-        unix, windows = re.findall(r"(?:    |write: )(cd .*)", steps)
+        unix, windows = re.findall(r"(?:    |instead: )(cd .*)", steps)
         script += [unix, "pwd"] if shell == "sh" else [windows, "(pwd).Path"]
         script.append("cd ..")
     reached = subprocess.check_output([shell, "-c", "\n".join(script)], encoding="utf-8")
@@ -167,7 +167,7 @@ def test_the_printed_commands_reach_the_folder(shell, tmp_path, monkeypatch):
 def test_each_shell_gets_its_own_quotes():
     steps = classroom.next_steps(Path(r"C:\Ada's $1"), "", "", "main")
     assert r"""    relbook build 'C:\Ada'"'"'s $1'""" in steps
-    assert r"PowerShell, write: relbook build 'C:\Ada''s $1'" in steps
+    assert r"PowerShell (Windows), instead: relbook build 'C:\Ada''s $1'" in steps
 
 
 def test_a_name_that_starts_with_a_tilde_is_a_folder(tmp_path, monkeypatch, capsys):

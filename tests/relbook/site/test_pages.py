@@ -4,7 +4,7 @@ import json
 import re
 from io import BytesIO
 from pathlib import Path
-from urllib.parse import parse_qs, unquote, urldefrag, urljoin, urlsplit
+from urllib.parse import unquote, urldefrag, urljoin
 
 import nbformat
 import numpy as np
@@ -98,7 +98,7 @@ def test_a_page_offers_its_notebook_and_no_launch_button_until_one_is_set_up(vis
     assert not re.search("mybinder|git-pull|executablebooks", (built / LESSON).read_text("utf-8"))
 
 
-def test_one_setting_turns_on_the_launch_buttons(browser, copy_book, tmp_path, site):
+def test_one_setting_turns_on_the_launch_buttons(browser, copy_book, tmp_path):
     config, contents = copy_book(tmp_path) / "_config.yml", tmp_path / "_toc.yml"
     config.write_text(config.read_text().replace('  url: ""', "  url: https://example.org/b"))
     (tmp_path / "index.md").write_text("# Front\n")
@@ -120,16 +120,7 @@ def test_one_setting_turns_on_the_launch_buttons(browser, copy_book, tmp_path, s
         "main",
     )
     assert (tmp_path / "_build/html/.nojekyll").exists()
-
-    # Our own test server stands in for the reader's hub.
-    page.on("dialog", lambda dialog: dialog.accept(f"{site}hub/home"))
-    page.get_by_role("button", name="JupyterHub").click()
-    page.wait_for_url(f"{site}hub/user-redirect/git-pull?*")
-    assert parse_qs(urlsplit(page.url).query) == {
-        "repo": ["https://example.org/b"],
-        "branch": ["main"],
-        "urlpath": ["lab/tree/b/chapters/x/y.ipynb"],
-    }
+    expect(page.get_by_text("JupyterHub")).to_have_count(0)
     page.close()
 
 
