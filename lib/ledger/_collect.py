@@ -46,7 +46,7 @@ def collect(book: str | Path | None = None) -> pd.DataFrame:
         if (record := output.get("metadata", {}).get(METADATA_KEY))
     ]
     columns = ["study", "item", "verdict", "notebook", "finding", "overturns", "suspect_copy"]
-    return pd.DataFrame(rows, columns=columns)
+    return pd.DataFrame(rows, columns=columns).astype({"overturns": bool, "suspect_copy": bool})
 
 
 def listing(rows: pd.DataFrame, *, with_study: bool = False) -> Html:
@@ -63,4 +63,4 @@ def listing(rows: pd.DataFrame, *, with_study: bool = False) -> Html:
         for row in labelled.itertuples()
     ]
     lines = [f"{row.item}: {row.verdict}" for row in labelled.itertuples()]
-    return Html("\n".join(cards), "\n".join(lines))
+    return Html("\n".join(cards) or "<p>None in the lessons of this copy.</p>", "\n".join(lines))

@@ -127,3 +127,9 @@ def test_a_page_under_another_is_a_page_and_an_emptied_part_is_refused(copy_book
     contents.write_text("parts:\n- caption: Empty\n  chapters:\n")
     with pytest.raises(CommandError, match="parts that each have chapters"):
         parts(tmp_path)
+
+
+@pytest.mark.slow
+def test_the_ledger_builds_with_no_checks(copy_book, tmp_path):
+    keep(copy_book(tmp_path), LEDGER)
+    assert "None in the lessons" in read(build(tmp_path), LEDGER).article.text
