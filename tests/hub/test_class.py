@@ -38,7 +38,7 @@ def choose(page, menu, command):
 
 def wait_for_notebook(page, name):
     expect(page.locator("#jp-main-statusbar")).to_contain_text(name)
-    # JupyterLab drops a run that is asked for while it still restores its other tabs.
+    # JupyterLab drops a run that is asked for while it is still starting.
     page.wait_for_timeout(10_000)
     expect(page.get_by_text("Reliability, Reproduced | Idle")).to_be_visible()
 
@@ -87,6 +87,13 @@ def test_a_class_from_one_command(tmp_path, repository, hub, hub_shell, chromium
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.set_default_timeout(120_000)
         page.route(re.compile(r"^https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
+        # Store no list of open tabs, or each visit would draw all the earlier notebooks again.
+        page.route(
+            "**/lab/api/workspaces/*",
+            lambda route: (
+                route.fulfill(status=204) if route.request.method == "PUT" else route.continue_()
+            ),
+        )
 
         def follow_link(lesson):
             page.goto(f"http://127.0.0.1:{site.server_port}/{lesson}.html")
