@@ -12,6 +12,7 @@ from relbook.sources import CommandError
 from .key import Question
 
 _FORMAT = 1
+_PRIVATE = "teacher", "students", "marks.csv", "feedback", "written-answers.html"
 
 
 @dataclass(frozen=True)
@@ -44,12 +45,14 @@ class Folder:
 
     @classmethod
     def open_or_start(cls, path: Path, part: str) -> "Folder":
-        if not any((path / name).exists() for name in ("teacher", "students", "marks.csv")):
+        if not any((path / name).exists() for name in _PRIVATE):
             (path / "teacher").mkdir(mode=0o700, parents=True)
             stored = {"format": _FORMAT, "part": part, "secret": secrets.token_hex(32)}
             write_json(path / "teacher" / "assignment.json", stored)
             # The folder may lie in the class's repository, which students can read.
-            (path / "teacher" / ".gitignore").write_text("*\n", encoding="utf-8")
+            with (path / ".gitignore").open("a", encoding="utf-8") as ignored:
+                ignored.writelines(f"\n/{name}" for name in _PRIVATE)
+                ignored.write("\n")
         folder = cls.open(path)
         if folder.part != part:
             raise CommandError(f"{path} holds the assignment for {folder.part}. Use a new folder.")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from math import isfinite
@@ -13,6 +14,7 @@ from relbook.sources import CommandError
 from .folder import write_whole
 
 Row = dict[str, str]
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+")
 
 
 @dataclass
@@ -38,6 +40,11 @@ class Gradebook:
         if len(set(columns)) < len(columns) or any(any(line[len(columns) :]) for line in lines):
             raise CommandError(f"Give each column of {file} its own name. Nothing was changed.")
         rows = [dict(zip(columns, line, strict=False)) for line in lines if any(line)]
+        if rounded := [row["id"] for row in rows if _ROUNDED.fullmatch(row.get("id", ""))]:
+            raise CommandError(
+                f"A spreadsheet has rounded the ids in {file}, as in {rounded[0]}. Put them back "
+                "in a column formatted as text, from the class list. Nothing was changed."
+            )
         return cls(file, questions, columns, rows, separator)
 
     def row_of(self, student: str, students: set[str]) -> Row | None:

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import isclose
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,8 @@ from .variant import PLACEHOLDER
 _LARGEST = 50_000_000  # bytes
 _CODE = re.compile(rb"RB[0-9a-f]{12}")
 _ANSWER = re.compile(r"^Answer (\d): (\S{1,40})$", re.MULTILINE)
+# An answer typed as a plain number or word, which can be read without running it.
+_TYPED = re.compile(r"""^answer_(\d) *= *["']?(-?[\d.]+|(?<=["'])\w+)["']? *$""", re.MULTILINE)
 _ARCHIVES = {".zip", ".7z", ".rar", ".tar", ".gz", ".tgz"}
 # A shorter id turns up in file names by chance, as in "week 12".
 _SHORTEST_TELLING_ID = 3
@@ -25,6 +28,7 @@ class Work:
     file: str = field(compare=False)
     answers: list[Answer | None]
     note: str
+    doubts: list[str] = field(compare=False)
 
 
 @dataclass
@@ -102,10 +106,9 @@ def _choose(
     if any(other != work for other in others):
         problems.append("The copies differ. Leave one, and mark again.")
         return None
-    if blank := [str(n) for n, answer in enumerate(work.answers, 1) if answer is None]:
-        problems.append(f"Unrun in part: {work.file} has no saved answer to {', '.join(blank)}.")
+    problems += work.doubts
     if other := _fits_other_data(work, student, keys):
-        problems.append(f"Swapped: the answers in {work.file} fit the data of {other}.")
+        problems.append(f"Swapped? Most numbers in {work.file} fit the data of {other}.")
     return work
 
 
@@ -119,25 +122,42 @@ def _named_for_another(file: str, student: str, keys: dict[str, StudentKey]) -> 
 
 
 def _fits_other_data(work: Work, student: str, keys: dict[str, StudentKey]) -> str:
-    """In a large class a wrong answer or two will fit someone, so all of them must."""
+    """In a large class a wrong number or two will fit someone, so all but one of them must."""
 
-    def fits(key: StudentKey) -> list[bool]:
-        return [q.accepts(given) for q, given in zip(key.questions, work.answers, strict=False)]
+    def n_misses(name: str) -> int:
+        pairs = zip(keys[name].questions, work.answers, strict=False)
+        return sum(not question.accepts(given) for question, given in pairs if question.tolerance)
 
-    if sum(fits(keys[student])) > len(work.answers) / 2:
+    if n_misses(student) <= 2:
         return ""
-    return next((other for other, key in keys.items() if all(fits(key))), "")
+    nearest = min(keys, key=n_misses)
+    return nearest if n_misses(nearest) <= 1 else ""
 
 
 def _read(raw: bytes, name: str, key: StudentKey) -> Work | None:
     if not (cells := _cells(raw)):
         return None
-    answers: dict[int, str] = {}
-    # If a question was answered twice, its own cell has the last word.
-    for cell in sorted(cells, key=lambda cell: cell["id"].startswith("answer-")):
-        answers |= {int(number): text for number, text in _ANSWER.findall(cell["printed"])}
-    given = [_parsed(answers.get(number)) for number, _ in enumerate(key.questions, 1)]
-    return Work(name, given, _note(cells, key.written_question))
+    lines = [line for cell in cells for line in _ANSWER.findall(cell["printed"])]
+    typed = dict(line for cell in cells for line in _TYPED.findall(cell["source"]))
+    answers, doubts = list[Answer | None](), []
+    for number in map(str, range(1, len(key.questions) + 1)):
+        saved = [_parsed(text) for asked, text in lines if asked == number]
+        answers.append(saved[-1] if saved else None)
+        if len(set(saved)) > 1:
+            doubts.append(f"Question {number} has two answers, and the lower in the page counts.")
+        elif saved and number in typed and not _agree(_parsed(typed[number]), saved[-1]):
+            doubts.append(f"Question {number} was edited and not run. The saved line counts.")
+    if blank := [str(number) for number, answer in enumerate(answers, 1) if answer is None]:
+        doubts.insert(0, f"Unrun in part: {name} has no saved answer to {', '.join(blank)}.")
+    if not (note := _note(cells, key.written_question)):
+        doubts.append(f"No note was found at the end of {name}.")
+    return Work(name, answers, note, doubts)
+
+
+def _agree(typed: Answer, saved: Answer) -> bool:
+    if isinstance(typed, float) and isinstance(saved, float):
+        return isclose(typed, saved, rel_tol=1e-6)
+    return str(typed).lower() == saved
 
 
 def _cells(raw: bytes) -> list[dict[str, str]]:
@@ -156,9 +176,9 @@ def _cells(raw: bytes) -> list[dict[str, str]]:
         return []
 
 
-def _parsed(text: str | None) -> Answer | None:
+def _parsed(text: str) -> Answer:
     try:
-        return None if text is None else float(text)
+        return float(text)
     except ValueError:
         return text
 

@@ -32,12 +32,15 @@ class Question:
     def likely_slip(self, given: Answer, ruled_out: Collection[str] = ()) -> str:
         """What to say of a wrong answer."""
         share = self.tolerance / abs(self.answer) if isinstance(self.answer, float) else 0
-        for advice, wrong in self.slips.items():
+        misses = {
+            advice: abs(float(given) - float(wrong)) if self.tolerance else 0
+            for advice, wrong in self.slips.items()
+            if _near(given, wrong, share * abs(wrong) if isinstance(wrong, float) else 0)
             # Many slips lead to one wrong decision, so it alone is weak evidence of any.
-            if not self.tolerance and advice in ruled_out:
-                continue
-            if _near(given, wrong, share * abs(wrong) if isinstance(wrong, float) else 0):
-                return advice
+            and (self.tolerance or advice not in ruled_out)
+        }
+        if misses:
+            return min(misses, key=misses.__getitem__)
         if self.tolerance and isinstance(given, float):
             for scale, advice in _SCALES.items():
                 if self.accepts(given / scale):

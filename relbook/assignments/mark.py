@@ -1,5 +1,6 @@
 """``relbook mark``."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from hashlib import sha256
 from pathlib import Path
@@ -8,7 +9,7 @@ from relbook.sources import CommandError
 
 from . import pages
 from .folder import Folder, StudentKey, read_json, write_json, write_whole
-from .gradebook import Gradebook, Row
+from .gradebook import Gradebook, Row, number
 from .handed_in import Findings, Work, collect
 
 
@@ -20,9 +21,11 @@ def mark(path: Path, handed_in: Path) -> None:
         raise CommandError(f"{folder.path} has no students yet. Run relbook assign.")
     # What earlier markings read and wrote, so that late work can come in a folder of its own.
     record = folder.teacher / "marked.json"
-    earlier = read_json(record) if record.exists() else {"work": {}, "marks": {}, "pages": {}}
+    earlier = read_json(record) if record.exists() else {"versions": {}, "marks": {}}
     found = collect(handed_in.resolve(), keys, ours=[folder.teacher.resolve()])
-    works = {student: Work(**work) for student, work in earlier["work"].items()} | found.work
+    versions = {s: [Work(**work) for work in own] for s, own in earlier["versions"].items()}
+    _add_versions(versions, found)
+    works = {student: own[-1] for student, own in versions.items()}
     problems = _problems(found, keys, works)
 
     n_questions = len(next(iter(keys.values())).questions) + 1
@@ -32,6 +35,7 @@ def mark(path: Path, handed_in: Path) -> None:
         marks, last = _marks(key, works.get(student)), earlier["marks"].get(student)
         row, ours[student] = book.enter(student, book.row_of(student, set(keys)), marks, last)
         written[f"feedback/{student}.html"] = pages.feedback(key, works.get(student), row)
+        problems += _odd_marks(key, row)
         if kept := [name for name in (*marks, "total") if name not in ours[student]]:
             problems.append(f"{student}: Your own entry was kept for {', '.join(kept)}.")
     strangers = [row.get("id", "") for row in book.rows if row.get("id") not in keys]
@@ -41,10 +45,11 @@ def mark(path: Path, handed_in: Path) -> None:
     written["written-answers.html"] = pages.written_answers(keys, works, problems)
 
     book.save()
-    state = {"work": {s: asdict(work) for s, work in works.items()}, "marks": ours}
-    write_json(record, earlier | state)
-    problems += _write_unless_edited(folder.path, written, earlier["pages"])
-    write_json(record, earlier | state)
+    stored = {student: list(map(asdict, own)) for student, own in versions.items()}
+    write_json(record, {"versions": stored, "marks": ours})
+    for name, page in written.items():
+        if not _write_unless_edited(folder.path / name, page):
+            problems.append(f"{name} has been edited, and was kept. Delete it to get a new one.")
     print(*problems, f"{len(works)} of {len(keys)} students are marked in {book.file}.", sep="\n")
     if n_earlier := len(works) - len(found.work):
         print(f"For {n_earlier} of them, that is work read by an earlier marking.")
@@ -52,6 +57,26 @@ def mark(path: Path, handed_in: Path) -> None:
         f"Read {folder.path / 'written-answers.html'}, enter its marks under q{n_questions}, and "
         f"mark again to bring the totals and {folder.path / 'feedback'} up to date."
     )
+
+
+def _add_versions(versions: dict[str, list[Work]], found: Findings) -> None:
+    """New work replaces old. Marking the old folder once more must not bring the old back."""
+    for student, work in list(found.work.items()):
+        own = versions.setdefault(student, [])
+        if work in own[:-1]:
+            found.problems[student] = [f"{work.file} was replaced by a later notebook."]
+            del found.work[student]
+        elif work not in own:
+            if own:
+                found.problems[student].append("This replaces earlier work: read the note again.")
+            own.append(work)
+
+
+def _odd_marks(key: StudentKey, row: Row) -> Iterator[str]:
+    for n, most in enumerate([*(q.points for q in key.questions), len(key.rubric)], 1):
+        cell = row.get(f"q{n}", "").strip()
+        if cell and ((points := number(cell)) is None or not 0 <= points <= most):
+            yield f"{key.student}: q{n} is {cell!r}, which is not a number from 0 to {most}."
 
 
 def _marks(key: StudentKey, work: Work | None) -> Row:
@@ -80,16 +105,13 @@ def _problems(found: Findings, keys: dict[str, StudentKey], works: dict[str, Wor
     return ["".join(filter(str.isprintable, line)) for line in lines + found.problems[""]]
 
 
-def _write_unless_edited(
-    folder: Path, written: dict[str, str], hashes: dict[str, str]
-) -> list[str]:
-    """Write the pages, and bring `hashes` up to date. Returns a line for each page left alone."""
-    left = []
-    for name, page in written.items():
-        file, new = folder / name, sha256(page.encode()).hexdigest()
-        if file.exists() and sha256(file.read_bytes()).hexdigest() not in (hashes.get(name), new):
-            left.append(f"{file} has been edited, and was kept. Delete it to get a new one.")
-        else:
-            write_whole(file, page.encode())
-            hashes[name] = new
-    return left
+def _write_unless_edited(file: Path, page: str) -> bool:
+    """Each page of ours ends with the checksum of the rest."""
+
+    def signed(contents: bytes) -> bytes:
+        return contents + b"<!-- %s -->" % sha256(contents).hexdigest().encode()
+
+    if file.exists() and signed((old := file.read_bytes()).rpartition(b"<!--")[0]) != old:
+        return False
+    write_whole(file, signed(page.encode()))
+    return True

@@ -42,7 +42,7 @@ def solution(student: str, variant: Variant) -> str:
 
 def feedback(key: StudentKey, work: Work | None, row: Row) -> str:
     body = [f"<p>Feedback for <b>{escape(key.student)}</b>.</p>"]
-    if comment := row.get("comment"):
+    if comment := row.get("comment") or row.get("Comment"):
         body.append(f"<p>Your teacher writes:</p>{_quoted(comment)}")
     if work is None:
         absent = "<p>No notebook of yours could be marked. Please speak to your teacher.</p>"

@@ -25,6 +25,8 @@ def read_roster(file: Path, column: str) -> list[str]:
     is_preamble = sheet.labels(sheet.columns[0]).eq("Points Possible") & ids.eq("")
     if is_preamble.any():
         ids = ids[ids.ne("") | (ids.index > is_preamble.idxmax())]
+    if len(sheet.columns) == 1 and len(ids):  # Here a blank id is a blank row, which was skipped.
+        ids = ids.reindex(range(ids.index[0], ids.index[-1] + 1), fill_value="")
     ids = ids.map(lambda text: unicodedata.normalize("NFC", text))
     problems, first_rows = [], dict[str, int]()
     for row, student in ids.items():

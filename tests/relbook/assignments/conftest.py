@@ -1,6 +1,7 @@
 import csv
 import io
 from contextlib import chdir, redirect_stdout
+from unittest.mock import patch
 
 import nbformat
 import pytest
@@ -65,5 +66,7 @@ def unset(tmp_path):
 
 @pytest.fixture
 def course(unset):
-    assert unset.assign() == 0
+    # With a fixed secret, no two students' answers can agree by chance in one run of many.
+    with patch("secrets.token_hex", return_value="00"):
+        assert unset.assign() == 0
     return unset

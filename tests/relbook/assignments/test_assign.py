@@ -1,4 +1,5 @@
 import shutil
+import subprocess
 
 import pandas as pd
 import pytest
@@ -23,10 +24,11 @@ def test_each_student_gets_a_notebook_and_data_and_no_more(course):
     assert names == {"assignment-tubes.ipynb", "simulated-elbows.csv"}
 
 
-def test_another_folder_has_other_data_for_the_same_student(course, tmp_path):
-    main(["assign", str(course.roster), str(tmp_path / "other"), "--part", "tubes"])
+def test_another_folder_has_other_data_for_the_same_student(unset, tmp_path):
+    unset.assign()
+    main(["assign", str(unset.roster), str(tmp_path / "other"), "--part", "tubes"])
     data = "students/ada/simulated-elbows.csv"
-    assert (course.folder / data).read_bytes() != (tmp_path / "other" / data).read_bytes()
+    assert (unset.folder / data).read_bytes() != (tmp_path / "other" / data).read_bytes()
 
 
 def test_a_late_joiner_changes_nobody_else(course):
@@ -52,6 +54,19 @@ def test_a_bad_id_is_refused_by_its_row(unset, bad, capsys):
     assert unset.assign(["ada", "bob", bad, "cy"]) == 1
     assert "Row 4 " in capsys.readouterr().err
     assert not unset.folder.exists()
+
+
+def test_a_blank_id_in_a_list_of_one_column(unset, capsys):
+    unset.roster.write_text('id\nada\n""\nbob\n\n')
+    assert main(["assign", str(unset.roster), str(unset.folder), "--part", "tubes"]) == 1
+    assert capsys.readouterr().err.endswith("\nRow 3 has no id.\n")
+
+
+def test_git_takes_nothing_of_an_assignment(course):
+    course.hand_in("ada")
+    course.mark()
+    git = "git init --quiet && git status --porcelain"
+    assert subprocess.check_output(git, shell=True, cwd=course.folder) == b"?? .gitignore\n"
 
 
 def test_a_workbook_with_another_name_for_the_ids(unset, tmp_path, capsys):

@@ -157,9 +157,9 @@ def test_the_data_and_the_decision_differ_by_student(part):
 def test_the_usual_mistake_loses_the_mark_and_is_named(part):
     for variant in variants(part):
         for question in variant.questions[:-1]:
-            advice, wrong = next(iter(question.slips.items()))
-            assert not question.accepts(wrong)
-            assert question.likely_slip(wrong) == advice
+            assert not question.accepts(next(iter(question.slips.values())))
+            for wrong in question.slips.values():
+                assert question.slips[question.likely_slip(wrong)] == wrong
 
 
 def test_a_wrong_decision_is_not_blamed_on_a_slip_that_right_numbers_rule_out():

@@ -85,11 +85,24 @@ def as_another(course):
 
 
 def copied_answers(course):
-    course.hand_in("ada", answers=course.right("bob"))
+    course.hand_in("ada", answers=[1000, *course.right("bob")[1:]])
 
 
 def half_done(course):
     course.hand_in("ada", answers=course.right("ada")[:2])
+
+
+def answered_again(course):
+    file = course.hand_in("ada", answers=[1000, *course.right("ada")[1:]])
+    notebook = nbformat.read(file, 4)
+    printed = nbformat.v4.new_output("stream", text=f"Answer 1: {course.right('ada')[0]:.5g}\n")
+    notebook.cells.insert(-2, nbformat.v4.new_code_cell("", outputs=[printed]))
+    nbformat.write(notebook, file)
+
+
+def edited_and_not_run(course):
+    file = course.hand_in("ada", answers=[1000, *course.right("ada")[1:]])
+    file.write_text(file.read_text("utf-8").replace("= 1000", "= 0.5"), "utf-8")
 
 
 @pytest.mark.parametrize(
@@ -99,10 +112,13 @@ def half_done(course):
         (damaged, "Damaged", {""}),
         (unrun, "Unrun", {""}),
         (half_done, "Unrun in part", {"2"}),
+        (answered_again, "Question 1 has two answers", {"6"}),
+        (edited_and_not_run, "Question 1 was edited", {"5"}),
+        (lambda course: course.hand_in("ada", note=""), "No note", {"6"}),
         (two_alike, "Duplicated", {"6"}),
         (two_unlike, "Duplicated", {""}),
         (as_another, "Swapped", {"6"}),
-        (copied_answers, "Swapped", set("01234")),
+        (copied_answers, "Swapped", set("012345")),
     ],
 )
 def test_a_mishap_is_named_and_the_rest_are_marked(course, capsys, mishap, named, totals):
@@ -171,7 +187,7 @@ def test_the_teachers_marks_outlast_every_later_marking(course):
     edit(course, "00123,,,,,,,", "00123,excused,,,,,,")
     # Once our mark agrees with the teacher's, the cell must still be the teacher's.
     for answers in course.right("ada"), wrong_first:
-        course.hand_in("ada", answers=answers)
+        course.hand_in("ada", answers=answers, note="Second thoughts.")
         course.mark()
         assert course.totals() == {"00123": "", "ada": "9.5", "bob": "3"}
         assert course.marks()["00123"]["q1"] == "excused"
@@ -203,7 +219,10 @@ def test_marks_saved_by_a_spreadsheet_in_europe(course):
     assert "Très bien" in course.page("feedback/00123.html")
 
 
-@pytest.mark.parametrize(("old", "new"), [("q2", "two"), ("bob,", "ada,"), ("bob,", "bob,,,9,9,")])
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("q2", "two"), ("bob,", "ada,"), ("00123", "2.02412E+11"), ("bob,", "bob,,,9,9,")],
+)
 def test_marks_that_cannot_be_understood_are_left_alone(course, old, new):
     course.hand_in("bob")
     course.mark()
@@ -223,6 +242,25 @@ def test_late_work_in_a_folder_of_its_own_and_an_edited_page(course):
     course.mark()
     assert course.totals() == {"00123": "", "ada": "6", "bob": "", "cy": "6"}
     assert course.page("feedback/ada.html") == "In my own words"
+
+
+def test_marking_the_old_folder_again_does_not_undo_a_resubmission(course, capsys):
+    course.hand_in("ada", "first/ada.ipynb", answers=[1000] * 4 + ["run"])
+    course.hand_in("ada", "late/ada.ipynb")
+    course.mark(course.inbox / "first")
+    for inbox in "late", "first":
+        course.mark(course.inbox / inbox)
+        assert "replace" in said_of("ada", capsys)
+        assert course.totals()["ada"] == "6"
+
+
+@pytest.mark.parametrize("typed", ["40", "-1", "3/4"])
+def test_an_impossible_mark_is_named(course, capsys, typed):
+    course.hand_in("ada")
+    course.mark()
+    edit(course, "2,,6", f"2,{typed},6")
+    course.mark()
+    assert typed in said_of("ada", capsys)
 
 
 def test_work_done_in_place_is_marked_twice_alike(course, capsys):
