@@ -1,4 +1,4 @@
-"""Time what a reader or an editor of the book waits for, on a fresh copy."""
+"""Time what a reader, an editor or a teacher of the book waits for, on a fresh copy."""
 
 import re
 import subprocess
@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 
 from relbook.handouts.printing import find_chromium
 
-from . import files, form
+from . import course, files, form
 
 RELBOOK = Path(sys.executable).with_name("relbook")
 # A usual notebook, and the slowest.
@@ -86,6 +86,9 @@ def main() -> None:
             files.write_lives(file := book / "lives.csv", 10**6)
             limit = 3 * form.by_script(file)
             row("A 20 MB file through the form", form.by_form(address, token, file), limit)
+    with TemporaryDirectory() as folder:
+        for work, seconds in course.times(Path(folder), relbook):
+            row(f"{work} for {course.STUDENTS} students", seconds, 60)
 
 
 if __name__ == "__main__":
