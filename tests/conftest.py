@@ -110,6 +110,17 @@ def chromium():
     return pytest.fail(message) if os.environ.get("CI") else pytest.skip(message)
 
 
+@pytest.fixture(scope="session")
+def browser(chromium):
+    """A thread can hold one Playwright, so a command that starts its own needs another thread."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        # No name can be looked up, so a stray request fails a test without leaving this computer.
+        only_loopback = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=chromium, args=[only_loopback])
+
+
 @pytest.fixture
 def january():
     table = datasets.load("engines/table2")

@@ -1,13 +1,13 @@
 import re
 import shutil
 from base64 import b64decode
+from concurrent.futures import ThreadPoolExecutor
 
 import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
-from playwright.sync_api import sync_playwright
 from pypdf import PdfReader
 
 from lib._paths import bundled_book
@@ -40,10 +40,10 @@ FAULTS = """() => Reveal.getSlides().flatMap((slide, place) => {
 
 
 def make(book, *, browser="no-such-browser"):
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, ThreadPoolExecutor(1) as thread:
         patch.setenv("RELBOOK_CHROMIUM", browser)
         patch.setenv("JUPYTER_PATH", "")
-        return main(["slides", str(book)])
+        return thread.submit(main, ["slides", str(book)]).result()
 
 
 def keep(book, *pages):
@@ -83,10 +83,9 @@ def book(tmp_path):
 
 
 @pytest.fixture
-def page(chromium):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        yield browser.new_page(offline=True, viewport={"width": 1280, "height": 720})
+def page(browser):
+    with browser.new_page(offline=True, viewport={"width": 1280, "height": 720}) as tab:
+        yield tab
 
 
 @pytest.mark.slow
