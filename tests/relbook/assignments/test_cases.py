@@ -126,6 +126,16 @@ def test_the_command_offers_every_case():
 
 
 @pytest.mark.parametrize("part", _PARTS)
+def test_a_case_runs_as_it_is_saved(part, tmp_path):
+    names = {}
+    with chdir(tmp_path):
+        for cell in nbformat.read(CASES / f"{part}.ipynb", 4).cells:
+            if cell.cell_type == "code":
+                exec(cell.source, names)
+    assert len(names["key"].questions) == 5
+
+
+@pytest.mark.parametrize("part", _PARTS)
 def test_an_independent_solution_earns_the_marks_at_three_figures(part):
     for variant in variants(part):
         for number, answer in SOLVERS[part](records(variant)).items():
