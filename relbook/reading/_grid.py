@@ -9,7 +9,8 @@ import pandas as pd
 from ._errors import ReadError
 
 LARGEST_FILE = 200_000_000
-MOST_CELLS_IN_TEXT = 20_000_000
+# Ten million rows of three columns must be read, and 4 GB of memory must be enough.
+MOST_CELLS_IN_TEXT = 32_000_000
 MOST_CELLS_IN_SHEET = 15_000_000
 SAMPLE_ROWS = 1000
 DAY_ZERO = pd.Timestamp("1899-12-30")

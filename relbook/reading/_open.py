@@ -36,7 +36,7 @@ def read_table(
     ----------
     path : path
         The file, which is never changed. At most 200 MB (for a workbook, once unpacked)
-        and 20 million cells (15 million in a workbook's sheet).
+        and 32 million cells (15 million in a workbook's sheet).
     columns : list of str, optional
         The columns to read, in any letter case. By default, all.
     labels : list of str, optional

@@ -56,8 +56,8 @@ def test_a_table_is_not_mistaken_for_another_file(write, name):
 
 @pytest.mark.parametrize("mark", [",", " "])
 def test_too_many_cells_of_text_are_refused(write, mark):
-    with pytest.raises(ReadError, match="limit is 20,000,000 cells"):
-        read_table(write(f"{mark.join('1' * 10)}\n" * 2_000_001))
+    with pytest.raises(ReadError, match="limit is 32,000,000 cells"):
+        read_table(write(f"{mark.join('1' * 10)}\n" * 3_200_001))
 
 
 @pytest.mark.parametrize("mark", [",", ";", "\t"])
