@@ -61,6 +61,7 @@ def write_lives(path: Path, n: int) -> None:
 def answer_on_ageing(scale: int) -> Case:
     """Part II's reading and answer, with every check but no figures."""
     write_lives(path := _folder() / "lives.csv", scale * 10**6)
+    _require_readable(path)
 
     def ours() -> float:
         sheet = reading.read_sheet(path)
@@ -75,10 +76,14 @@ def answer_on_ageing(scale: int) -> Case:
 
 
 def _case(path: Path, peer: str, read: Callable[[Path], pd.DataFrame], within: int) -> Case:
-    if path.stat().st_size > LIMIT_BYTES:
-        raise TooLarge("over the limit of 200 MB")
+    _require_readable(path)
     peers = {peer: (lambda: read(path), 1 / within)}
     return Case(lambda: reading.read_table(path), peers, 1e-12, _summary)
+
+
+def _require_readable(path: Path) -> None:
+    if path.stat().st_size > LIMIT_BYTES:
+        raise TooLarge("over the limit of 200 MB")
 
 
 def _summary(table: pd.DataFrame) -> list[float]:
