@@ -31,12 +31,15 @@ def open_cells(page):
 
 
 def kernels(page, live):
-    return page.request.get(f"{live[0]}jupyter/api/kernels?token={live[1]}").json()
+    running = page.request.get(f"{live[0]}jupyter/api/kernels?token={live[1]}").json()
+    return {kernel["id"] for kernel in running}
 
 
-def test_an_edit_runs_after_the_cells_it_needs_and_is_kept(run_page, built, live):
+def test_an_edit_runs_after_the_cells_it_needs_and_is_kept(reader, run_page, built, live):
+    others = kernels(reader, live)  # Earlier tests share this server.
     source = built.parents[1] / f"chapters/{LESSON}.ipynb"
     before, page = source.read_bytes(), run_page(LESSON)
+    (ours,) = kernels(page, live) - others
     first, second = open_cells(page).nth(0), open_cells(page).nth(1)
     first.locator(".CodeMirror").evaluate(
         "e => e.CodeMirror.setValue(e.CodeMirror.getValue() + '\\nmine = 7007')"
@@ -61,7 +64,7 @@ def test_an_edit_runs_after_the_cells_it_needs_and_is_kept(run_page, built, live
     expect(page.locator(".launch-note")).to_contain_text("Your edits to this page are kept")
     expect(page.locator("article")).not_to_contain_text("6 * mine")
     deadline = time.monotonic() + 30
-    while kernels(page, live):
+    while ours in kernels(page, live):
         assert time.monotonic() < deadline, "The kernel outlived its page."
         time.sleep(0.2)
     page.get_by_role("button", name="Run this page").click()
